@@ -1,0 +1,1 @@
+"""Interchangeable parts of unit commitment, one family of inequalities a file."""

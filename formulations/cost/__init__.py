@@ -1,0 +1,1 @@
+"""Interchangeable ways to write a unit's running cost."""

@@ -1,0 +1,1 @@
+"""The papers' own methods, in NumPy, with no Pyomo."""

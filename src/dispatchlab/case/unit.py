@@ -1,0 +1,76 @@
+"""A thermal unit. Power is in MW, time in hours and running cost in currency per hour."""
+
+from dataclasses import dataclass
+from math import inf
+
+DEFAULT_AREA = "system"
+
+
+@dataclass(frozen=True, slots=True)
+class Segment:
+    """A range of output with cost c2 P² + c1 P + c0 + |valve_e sin(valve_f (p_min − P))|."""
+
+    p_min: float
+    p_max: float
+    c2: float = 0.0
+    c1: float = 0.0
+    c0: float = 0.0
+    fuel: str | None = None
+    valve_e: float = 0.0
+    valve_f: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Startup:
+    """The cost of a start after at least `hours_off` hours off."""
+
+    hours_off: float
+    cost: float
+
+
+@dataclass(frozen=True, slots=True)
+class Unit:
+    """A unit as its tables state it. A limit that is not given is infinite.
+
+    `segments` are in order of output, one for each fuel. A unit with a piecewise-linear `curve`
+    of (MW, cost) points has one segment, which holds only its limits. `startups` are in order of
+    hours off, and the first also covers any shorter stop.
+    """
+
+    segments: tuple[Segment, ...]
+    area: str = DEFAULT_AREA
+    curve: tuple[tuple[float, float], ...] = ()
+    zones: tuple[tuple[float, float], ...] = ()
+    ramp_up: float = inf
+    ramp_down: float = inf
+    initial_output: float | None = None
+    loss_b0: float = 0.0
+    gcv_ref: float | None = None
+    gcv: float | None = None
+    efficiency: float | None = None
+    min_up: float = 0.0
+    min_down: float = 0.0
+    startups: tuple[Startup, ...] = ()
+    shutdown_cost: float = 0.0
+    startup_limit: float = inf
+    shutdown_limit: float = inf
+    shutdown_output_limit: float = inf
+    initial_hours: float = inf
+    must_run: bool = False
+
+    @property
+    def p_min(self) -> float:
+        return self.segments[0].p_min
+
+    @property
+    def p_max(self) -> float:
+        return self.segments[-1].p_max
+
+    @property
+    def initially_on(self) -> bool:
+        return self.initial_hours > 0
+
+    @property
+    def cost_scale(self) -> float:
+        """Poorer coal than the curve was measured with means more of it for the same output."""
+        return self.gcv_ref / self.gcv if self.gcv_ref and self.gcv else 1.0
