@@ -18,6 +18,7 @@ class Case:
 
     `demand` has every area, each with a value a period. `reserve` is system-wide, with a value a
     period. `loss_b` is empty, or has a row and a column for each unit, in the order of `units`.
+    With a `shed_price`, demand may go unserved at that price per MWh.
     """
 
     units: Mapping[str, Unit]
@@ -30,6 +31,8 @@ class Case:
     exchange_limits: Mapping[str, ExchangeLimits] = field(default_factory=dict)
     loss_b: tuple[tuple[float, ...], ...] = ()
     loss_b00: float = 0.0
+    base_mva: float = 100.0
+    shed_price: float | None = None
     name: str = field(default="case", compare=False)
     title: str = ""
     currency: str = ""

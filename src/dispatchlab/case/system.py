@@ -17,12 +17,24 @@ class Renewable:
 
 @dataclass(frozen=True, slots=True)
 class Tie:
-    """A two-way line. `cost` is per MWh in either direction."""
+    """A two-way line. `cost` is per MWh in either direction.
+
+    `limit` holds both ways, unless `reverse_limit` states another from `to_area` to `from_area`.
+    With a `reactance`, in per unit, the flow is base_mva (θ_from − θ_to − phase_shift) / reactance;
+    `phase_shift` is stated in degrees.
+    """
 
     from_area: str
     to_area: str
     limit: float = inf
     cost: float = 0.0
+    reactance: float | None = None
+    phase_shift: float = 0.0
+    reverse_limit: float | None = None
+
+    @property
+    def flow_range(self) -> tuple[float, float]:
+        return -(self.limit if self.reverse_limit is None else self.reverse_limit), self.limit
 
 
 @dataclass(frozen=True, slots=True)

@@ -59,6 +59,11 @@ class Unit:
     must_run: bool = False
 
     @property
+    def count(self) -> int:
+        """How many identical machines this stands for. Only aggregation makes it more than one."""
+        return 1
+
+    @property
     def p_min(self) -> float:
         return self.segments[0].p_min
 
