@@ -1,0 +1,32 @@
+"""What a baseline is given, and what it hands to the verifier."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from dispatchlab.case import Case, Floats, Schedule
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    """A method's answer, not yet verified.
+
+    `schedule` is None where the method found none. `prices` has a row an area and a column a
+    period. `bound` is a proven lower bound on the true problem, if the method gives one.
+    """
+
+    schedule: Schedule | None
+    prices: Floats | None = None
+    bound: float | None = None
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Method:
+    """`run(case, seed, expired)` raises UnsupportedError for a case that it does not apply to.
+
+    A long run asks `expired()` now and then, and stops with what it has when told to.
+    """
+
+    summary: str
+    run: Callable[[Case, int, Callable[[], bool]], Proposal]
+    seeded: bool = False
