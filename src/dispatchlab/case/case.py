@@ -1,13 +1,26 @@
 """The case: everything that defines a problem, and nothing about how it is solved."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal, Self
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Literal, Self
 
 from immutabledict import immutabledict
 
+from dispatchlab.case import system_rules
+from dispatchlab.case.faults import Fault, invalid_case
+from dispatchlab.case.quantities import size_objection
 from dispatchlab.case.system import ExchangeLimits, Renewable, Tie
+from dispatchlab.case.tables.assembly import assemble
+from dispatchlab.case.tables.frames import demand_grid, frame_grid
+from dispatchlab.case.tables.schema import SCHEMAS
+from dispatchlab.case.tables.settings import NUMBER_SETTINGS, PROBLEMS
+from dispatchlab.case.tables.table import Report
 from dispatchlab.case.unit import Unit
+from dispatchlab.case.unit_rules import objections, unit_faults, unit_number_faults
+from dispatchlab.errors import InputError
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 Problem = Literal["dispatch", "commitment"]
 
@@ -18,7 +31,8 @@ class Case:
 
     `demand` has every area, each with a value a period. `reserve` is system-wide, with a value a
     period. `loss_b` is empty, or has a row and a column for each unit, in the order of `units`.
-    With a `shed_price`, demand may go unserved at that price per MWh.
+    With a `shed_price`, demand may go unserved at that price per MWh. `notes` are what the reader
+    of a file has to tell the user.
     """
 
     units: Mapping[str, Unit]
@@ -36,11 +50,61 @@ class Case:
     name: str = field(default="case", compare=False)
     title: str = ""
     currency: str = ""
+    notes: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
-        for name in ("units", "demand", "renewables", "exchange_limits"):
-            object.__setattr__(self, name, immutabledict(getattr(self, name)))
-        object.__setattr__(self, "reserve", self.reserve or (0.0,) * len(self.periods))
+        self._freeze()
+        rows = max(len(self.units) + len(self.renewables), len(self.demand), len(self.ties))
+        if cause := size_objection(rows, len(self.periods)):
+            raise InputError(cause)
+        faults = list(self._number_faults())
+        try:
+            faults += self._consistency_faults()
+        except TypeError:
+            # Something that is no number cannot be compared, and is among the faults already.
+            if not faults:
+                raise
+        if faults:
+            raise invalid_case(faults)
+
+    @classmethod
+    def from_frames(
+        cls,
+        units: "DataFrame",
+        demand: "DataFrame | float | Sequence[float] | Mapping[str, Sequence[float]]",
+        *,
+        ties: "DataFrame | None" = None,
+        areas: "DataFrame | None" = None,
+        loss_b: "DataFrame | None" = None,
+        zones: "DataFrame | None" = None,
+        curves: "DataFrame | None" = None,
+        startups: "DataFrame | None" = None,
+        renewables: "DataFrame | None" = None,
+        name: str = "case",
+        **settings: object,
+    ) -> Self:
+        """A case from the tables of a case folder, and the `settings` of its case.toml.
+
+        A missing value is an empty cell. `demand` may also be a number, a number for each period,
+        or such numbers by area.
+        """
+        optional = {"ties": ties, "areas": areas, "loss_b": loss_b, "zones": zones}
+        optional |= {"curves": curves, "startups": startups, "renewables": renewables}
+        frames = {key: frame for key, frame in optional.items() if frame is not None}
+        frames["units"] = units
+        grids = {key: frame_grid(key, frame, SCHEMAS[key]) for key, frame in frames.items()}
+        grids["demand"] = demand_grid(demand, SCHEMAS["demand"])
+        return assemble(cls, name, grids, settings, "from_frames", Report())
+
+    def with_demand(self, mw: float) -> Self:
+        """This case of one period and one area, at another demand."""
+        if len(self.periods) > 1 or len(self.demand) > 1:
+            raise InputError(
+                f"one figure cannot replace the demand of '{self.name}', which has "
+                f"{len(self.periods)} period(s) and {len(self.demand)} area(s): "
+                "edit its demand table"
+            )
+        return replace(self, demand={self.areas[0]: (mw,)})
 
     def __deepcopy__(self, memo: object) -> Self:
         return self
@@ -63,3 +127,51 @@ class Case:
     @property
     def has_losses(self) -> bool:
         return bool(self.loss_b or self.loss_b00 or any(u.loss_b0 for u in self.units.values()))
+
+    def _freeze(self) -> None:
+        demand = immutabledict({area: tuple(series) for area, series in self.demand.items()})
+        object.__setattr__(self, "demand", demand)
+        for name in ("units", "renewables", "exchange_limits"):
+            object.__setattr__(self, name, immutabledict(getattr(self, name)))
+        object.__setattr__(self, "ties", tuple(self.ties))
+        object.__setattr__(self, "loss_b", tuple(map(tuple, self.loss_b)))
+        # A reserve of nothing follows the horizon, so that the demand can be replaced alone.
+        reserve = tuple(self.reserve) if any(self.reserve) else (0.0,) * len(self.periods)
+        object.__setattr__(self, "reserve", reserve)
+
+    def _number_faults(self) -> Iterator[Fault]:
+        periods = len(self.periods)
+        for setting in NUMBER_SETTINGS:
+            for _, cause in objections(setting, [getattr(self, setting)]):
+                yield Fault("settings", None, setting, cause)
+        yield from unit_number_faults(self.units)
+        for area, series in self.demand.items():
+            yield from system_rules.series_faults("demand", area, "demand", series, periods)
+        yield from system_rules.series_faults("demand", None, "reserve", self.reserve, periods)
+        for name, renewable in self.renewables.items():
+            for column, series in (("p_min", renewable.p_min), ("p_max", renewable.p_max)):
+                yield from system_rules.series_faults("renewables", name, column, series, periods)
+        yield from system_rules.network_number_faults(self.ties, self.exchange_limits)
+        yield from system_rules.loss_matrix_faults(self.loss_b, list(self.units))
+
+    def _consistency_faults(self) -> Iterator[Fault]:
+        if self.problem not in PROBLEMS:
+            yield Fault("settings", None, "problem", f"must be {' or '.join(PROBLEMS)}")
+        if not self.units:
+            yield Fault("units", None, "units", "a case needs at least one unit")
+        if not self.periods:
+            yield Fault("demand", None, "demand", "a case needs at least one period")
+        yield from system_rules.name_faults("units", "unit", self.units)
+        yield from system_rules.name_faults("renewables", "unit", self.renewables)
+        yield from system_rules.name_faults("demand", "area", self.demand)
+        for name, unit in self.units.items():
+            yield from unit_faults(name, unit, self.problem)
+        yield from system_rules.renewable_faults(self.renewables, self.units)
+        yield from system_rules.tie_faults(self.ties)
+        yield from system_rules.unknown_area_faults(
+            self.demand.keys(), self.units, self.renewables, self.ties, self.exchange_limits
+        )
+        if len(self.demand) > 1:
+            yield from system_rules.multi_area_loss_faults(
+                self.units, bool(self.loss_b), self.loss_b00
+            )

@@ -1,0 +1,48 @@
+"""What is wrong with a case, in a form that a reader can trace back to a row of a file."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from dispatchlab.errors import InputError
+
+MOST_FAULTS = 100
+
+
+class Fault(NamedTuple):
+    """`key` names a unit, area or tie, and `item` counts its segments, points or periods."""
+
+    table: str
+    key: str | None
+    column: str
+    cause: str
+    item: int = 0
+
+    @property
+    def subject(self) -> str:
+        if self.key is None:
+            return ""
+        nouns = {"demand": "area", "areas": "area", "ties": "tie", "renewables": "renewable"}
+        return f"{nouns.get(self.table, 'unit')} '{self.key}'"
+
+    def __str__(self) -> str:
+        period = f"period {self.item + 1}" if self.table in ("demand", "renewables") else ""
+        place = ", ".join(filter(None, (self.subject, period, self.column)))
+        return f"{place}: {self.cause}"
+
+
+class InvalidCaseError(InputError):
+    """A case that breaks its own rules. `found` has the faults before they became sentences."""
+
+    found: Sequence[Fault] = ()
+
+
+def shortened(faults: Sequence[object]) -> list[str]:
+    """One mistake in a column of a million rows should not fill the terminal."""
+    rest = len(faults) - MOST_FAULTS
+    return [*map(str, faults[:MOST_FAULTS]), *([f"and {rest} more faults"] if rest > 0 else [])]
+
+
+def invalid_case(found: Sequence[Fault]) -> InvalidCaseError:
+    error = InvalidCaseError(*shortened(found))
+    error.found = found
+    return error

@@ -1,0 +1,112 @@
+"""The range of every number in a case, and the units that it may be labelled with."""
+
+from dataclasses import dataclass, replace
+from math import inf, isinf
+from numbers import Real
+
+NOT_A_NUMBER = "is not a number (NaN)"
+MOST_UNIT_PERIODS = 5_000_000
+# HiGHS drops a model's rows at a coefficient of 1e15, and a cut's slope adds up several terms.
+LARGEST_COST = 1e14
+
+
+@dataclass(frozen=True, slots=True)
+class Quantity:
+    """`labels` matches a unit in lower case, with any currency as `$` and no punctuation but `/`.
+
+    An `unlimited` quantity is infinite where it is not stated, and an `optional` one is None.
+    """
+
+    unit: str
+    labels: str
+    low: float
+    high: float
+    unlimited: bool = False
+    optional: bool = False
+
+    def objection(self, value: object) -> str | None:
+        """Why `value` is not such a quantity, if it is not."""
+        if value is None and self.optional:
+            return None
+        if not isinstance(value, Real):
+            return f"{value!r} is not a number"
+        number = float(value) if abs(value) < 1e300 or isinstance(value, float) else inf
+        if self.low <= number <= self.high or (self.unlimited and number == inf):
+            return None
+        if number != number:
+            return NOT_A_NUMBER
+        if isinf(number):
+            return "must be finite"
+        if number < 0 == self.low:
+            return f"{number:g} must not be negative"
+        if number <= 0 < self.low:
+            return f"{number:g} must be positive"
+        return f"{number:g} is outside the supported range, {self.low:g} to {self.high:g}"
+
+
+_POWER = Quantity("MW", "mw", -1e9, 1e9)
+_LIMIT = Quantity("MW", "mw", 0, 1e9, unlimited=True)
+_EVENT_LIMIT = replace(_POWER, unlimited=True)
+_RAMP = Quantity("MW per hour", "mw(/h)?", 0, 1e9, unlimited=True)
+_HOURS = Quantity("hours", "h", 0, 1e9)
+_RUNNING_COST = Quantity("currency per hour", r"\$(/h)?", -1e12, 1e12)
+_EVENT_COST = Quantity("currency", r"\$(/start|/stop)?", 0, 1e12)
+_PRICE = Quantity("currency per MWh", r"\$(/mw(/?h)?)?", 0, 1e9)
+_CALORIFIC = Quantity("one unit throughout", ".*", 1e-6, 1e9, optional=True)
+
+QUANTITIES = {
+    "p_min": _POWER,
+    "p_max": _POWER,
+    "c2": Quantity("currency per MW² per hour", r"\$(/mw2(/?h)?|/mwh2)?", -1e9, 1e9),
+    "c1": replace(_PRICE, low=-1e9),
+    "c0": _RUNNING_COST,
+    "valve_e": _RUNNING_COST,
+    "valve_f": Quantity("radians per MW", "(rad|1)/mw", -1e6, 1e6),
+    "ramp_up": _RAMP,
+    "ramp_down": _RAMP,
+    "initial_output": replace(_POWER, optional=True),
+    "loss_b0": Quantity("MW per MW", "pu|mw/mw", -1, 1),
+    "gcv_ref": _CALORIFIC,
+    "gcv": _CALORIFIC,
+    "efficiency": Quantity("a fraction", "pu|%", 1e-6, 1, optional=True),
+    "min_up": _HOURS,
+    "min_down": _HOURS,
+    "startup_cost": _EVENT_COST,
+    "shutdown_cost": _EVENT_COST,
+    "cold_startup_cost": _EVENT_COST,
+    "cold_after": _HOURS,
+    "hours_off": _HOURS,
+    "startup_limit": _EVENT_LIMIT,
+    "shutdown_limit": _EVENT_LIMIT,
+    "shutdown_output_limit": _EVENT_LIMIT,
+    "initial_hours": replace(_HOURS, low=-1e9, unlimited=True),
+    "zone_min": _POWER,
+    "zone_max": _POWER,
+    "mw": _POWER,
+    "cost": _RUNNING_COST,
+    "period": Quantity("periods", "h", 0, MOST_UNIT_PERIODS),
+    "demand": Quantity("MW", "mw", -1e10, 1e10),
+    "reserve": Quantity("MW", "mw", 0, 1e10),
+    "limit": _LIMIT,
+    "reverse_limit": replace(_LIMIT, optional=True),
+    "tie_cost": _PRICE,
+    "reactance": Quantity("per unit", "pu", -1e6, 1e6, optional=True),
+    "phase_shift": Quantity("degrees", "deg(rees)?|°", -360, 360),
+    "import_limit": _LIMIT,
+    "export_limit": _LIMIT,
+    "loss_b": Quantity("1/MW", "1/mw", -1e3, 1e3),
+    "loss_b00": _POWER,
+    "hours_per_period": replace(_HOURS, low=1e-4, high=1e4),
+    "base_mva": Quantity("MVA", "mva", 1e-3, 1e6),
+    "shed_price": replace(_PRICE, optional=True),
+}
+
+
+def size_objection(rows: int, periods: int) -> str | None:
+    """Why a case with `rows` units, renewables, areas or ties is too large, if it is."""
+    if rows * periods <= MOST_UNIT_PERIODS:
+        return None
+    return (
+        f"{rows:,} units, areas or ties × {periods:,} periods "
+        f"is beyond the limit of {MOST_UNIT_PERIODS:,}"
+    )

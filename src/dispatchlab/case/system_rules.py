@@ -1,0 +1,104 @@
+"""The rules that demand, renewables, the network and losses obey."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from operator import attrgetter
+
+from dispatchlab.case.faults import MOST_FAULTS, Fault
+from dispatchlab.case.system import ExchangeLimits, Renewable, Tie
+from dispatchlab.case.unit import Unit
+from dispatchlab.case.unit_rules import objections
+from dispatchlab.errors import suggestion
+
+SMALLEST_REACTANCE = 1e-9
+
+
+def name_faults(table: str, column: str, names: Iterable[object]) -> Iterator[Fault]:
+    for name in names:
+        if not (isinstance(name, str) and name and name.isprintable()):
+            yield Fault(table, ascii(name), column, "a name must be printable text, and not empty")
+
+
+def series_faults(
+    table: str, key: str | None, column: str, values: Sequence[float], periods: int
+) -> Iterator[Fault]:
+    if len(values) != periods:
+        cause = f"has {len(values)} periods, but the case has {periods}"
+        yield Fault(table, key, column, cause, min(len(values), periods))
+    for item, cause in objections(column, list(values)):
+        yield Fault(table, key, column, cause, item)
+
+
+def renewable_faults(
+    renewables: Mapping[str, Renewable], units: Collection[str]
+) -> Iterator[Fault]:
+    for name, renewable in renewables.items():
+        if name in units:
+            yield Fault("renewables", name, "unit", "a thermal unit has the same name")
+        for item, (low, high) in enumerate(zip(renewable.p_min, renewable.p_max, strict=False)):
+            if low > high:
+                yield Fault("renewables", name, "p_min", f"{low:g} is above p_max {high:g}", item)
+
+
+def network_number_faults(
+    ties: Sequence[Tie], exchange_limits: Mapping[str, ExchangeLimits]
+) -> Iterator[Fault]:
+    for column in ("limit", "reverse_limit", "cost", "reactance", "phase_shift"):
+        quantity = "tie_cost" if column == "cost" else column
+        for at, cause in objections(quantity, list(map(attrgetter(column), ties))):
+            yield Fault("ties", str(at + 1), column, cause)
+    for area, limits in exchange_limits.items():
+        for column in ("import_limit", "export_limit"):
+            for _, cause in objections(column, [getattr(limits, column)]):
+                yield Fault("areas", area, column, cause)
+
+
+def tie_faults(ties: Sequence[Tie]) -> Iterator[Fault]:
+    for number, tie in enumerate(ties, start=1):
+        if tie.from_area == tie.to_area:
+            yield Fault("ties", str(number), "to_area", f"joins area '{tie.to_area}' to itself")
+        if tie.phase_shift and tie.reactance is None:
+            yield Fault("ties", str(number), "phase_shift", "has no effect without a reactance")
+        if tie.reactance and abs(tie.reactance) < SMALLEST_REACTANCE:
+            cause = f"{tie.reactance:g} is too small to solve with: write 0 for equal angles"
+            yield Fault("ties", str(number), "reactance", cause)
+
+
+def unknown_area_faults(
+    areas: Collection[str],
+    units: Mapping[str, Unit],
+    renewables: Mapping[str, Renewable],
+    ties: Sequence[Tie],
+    exchange_limits: Iterable[str],
+) -> Iterator[Fault]:
+    unknown = [("units", name, "area", u.area) for name, u in units.items() if u.area not in areas]
+    mentions = [("renewables", name, "area", r.area) for name, r in renewables.items()]
+    mentions += [("areas", area, "area", area) for area in exchange_limits]
+    for end in ("from_area", "to_area"):
+        mentions += [("ties", str(n), end, getattr(tie, end)) for n, tie in enumerate(ties, 1)]
+    unknown += [mention for mention in mentions if mention[-1] not in areas]
+    for count, (table, key, column, area) in enumerate(unknown):
+        hint = f": {suggestion(str(area), map(str, areas))}" if count < MOST_FAULTS else ""
+        yield Fault(table, key, column, f"the demand has no area '{area}'{hint}")
+
+
+def loss_matrix_faults(loss_b: Sequence[Sequence[float]], units: Sequence[str]) -> Iterator[Fault]:
+    if not loss_b:
+        return
+    if {len(loss_b), *map(len, loss_b)} != {len(units)}:
+        cause = f"must be {len(units)} × {len(units)}, with a row and a column for each unit"
+        yield Fault("loss_b", None, "loss_b", cause)
+        return
+    for name, row in zip(units, loss_b, strict=True):
+        for _, cause in objections("loss_b", list(row)):
+            yield Fault("loss_b", name, "loss_b", cause)
+
+
+def multi_area_loss_faults(
+    units: Mapping[str, Unit], has_matrix: bool, loss_b00: float
+) -> Iterator[Fault]:
+    cause = "losses are for a case of one area, and this one has several"
+    if has_matrix:
+        yield Fault("loss_b", None, "loss_b", cause)
+    if loss_b00:
+        yield Fault("settings", None, "loss_b00", cause)
+    yield from (Fault("units", name, "loss_b0", cause) for name, u in units.items() if u.loss_b0)

@@ -1,0 +1,137 @@
+"""One cell, as people and spreadsheets write it, to a name, a flag or a number."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from math import inf
+from numbers import Number
+
+from dispatchlab.case.quantities import Quantity
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
+_SIGNS = {**_INVISIBLE, **dict.fromkeys(map(ord, "−–‐‑‒"), "-"), ord("’"): "'"}
+_YES = frozenset({"1", "1.0", "1,0", "yes", "y", "true", "t", "on"})
+_NO = frozenset({"0", "0.0", "0,0", "no", "n", "false", "f", "off"})
+_CURRENCY = r"us\$|[$€£¥₹]|\b(?:rs|inr|usd|eur|gbp|cny|jpy|aud|cad|chf|currency)\b\.?"
+_LABELLED = re.compile(
+    rf"(?P<sign>[-+]?) ?(?P<before>{_CURRENCY})? ?(?P<digits>[-+]?[.,]?\d(?:[\d.,' ]*[\d.,])?)"
+    r"(?P<exponent>e[-+]?\d+)? ?(?P<after>\D.*)?"
+)
+_THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+# The second kind of group is the Indian lakh, as in 1,23,456.
+_READINGS = {
+    mark: re.compile(
+        rf"[-+]?(?:\d*|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}(?!,))"
+        rf"(?:[{mark}]\d*)?"
+    )
+    for mark, group in (".,", ",.")
+}
+
+
+class CellError(ValueError):
+    """Why a cell cannot be read."""
+
+
+def is_empty(cell: object) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.translate(_INVISIBLE).strip())
+
+
+def text(cell: object) -> str:
+    """A spreadsheet holds the name 1 as the number 1.0."""
+    if not isinstance(cell, str):
+        whole = isinstance(cell, float) and cell.is_integer()
+        cell = "" if cell is None else f"{cell:.0f}" if whole else str(cell)
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
+    return " ".join(cell.split())
+
+
+def name(cell: object) -> str | None:
+    if not (cell is None or isinstance(cell, str | Number)):
+        raise CellError(f"{cell} is a {type(cell).__name__}, not a name: format the cell as text")
+    if not (found := text(cell)).isprintable():
+        raise CellError(f"{found!r} holds a control character")
+    return found or None
+
+
+def flag(cell: object) -> bool | None:
+    word = text(cell).casefold()
+    if word and word not in _YES and word not in _NO:
+        raise CellError(f"'{text(cell)}' must be 0 or 1 (or yes or no)")
+    return word in _YES if word else None
+
+
+def check_label(label: str, quantity: Quantity) -> None:
+    """Refuse a unit such as kW or MW/min, which would be misread by a constant factor."""
+    plain = re.sub(_CURRENCY, "$", unicodedata.normalize("NFKC", label).casefold())
+    plain = re.sub(r"h(ou)?rs?\b", "h", plain.replace(" per ", "/"))
+    plain = re.sub(r"[^\w/$%°]|_", "", plain)
+    if plain and not re.fullmatch(quantity.labels, plain):
+        raise CellError(f"the unit '{label}' is not understood: give it in {quantity.unit}")
+
+
+def _parts(cell: str) -> re.Match[str] | None:
+    plain = unicodedata.normalize("NFKC", cell.translate(_SIGNS)).strip().casefold()
+    if plain.startswith("(") and plain.endswith(")"):  # Accountants' negative numbers.
+        plain = f"-{plain[1:-1]}"
+    return _LABELLED.fullmatch(plain) if len(plain) < 400 else None
+
+
+def _possible_marks(parts: re.Match[str]) -> list[str]:
+    digits = parts["digits"]
+    if parts["exponent"] and _THOUSANDS_OR_DECIMALS.fullmatch(digits):
+        return ["." if "." in digits else ","]
+    return [mark for mark, reading in _READINGS.items() if reading.fullmatch(digits)]
+
+
+def decimal_marks(cells: Iterable[object]) -> set[str]:
+    """The decimal marks that these cells prove: 0,5 does, and 1,234 does not."""
+    marks: set[str] = set()
+    for cell in {c for c in cells if isinstance(c, str) and ("," in c or "." in c)}:
+        if (parts := _parts(cell)) and len(possible := _possible_marks(parts)) == 1:
+            marks.update(possible)
+    return marks
+
+
+def number(cell: object, quantity: Quantity, marks: str) -> float | None:
+    """`marks` are the decimal marks that the rest of the table leaves possible."""
+    if is_empty(cell):
+        return None
+    if isinstance(cell, bool) or not isinstance(cell, str | Number):
+        raise CellError(f"{cell} is a {type(cell).__name__}, not a number")
+    if not isinstance(cell, str):
+        try:
+            return float(cell)  # type: ignore[arg-type]
+        except OverflowError:
+            return inf
+        except TypeError:
+            raise CellError(f"{cell} is not a real number") from None
+    shown = text(cell)[:40]
+    if shown.casefold().lstrip("+-") in ("inf", "infinity", "∞"):
+        return inf
+    parts = _parts(cell)
+    possible = _possible_marks(parts) if parts else []
+    if not parts or not possible or (parts["sign"] and parts["digits"][0] in "+-"):
+        raise CellError(f"'{shown}' is not a number")
+    digits = parts["digits"]
+    if len(possible) > 1 and (found := _THOUSANDS_OR_DECIMALS.fullmatch(digits)):
+        if len(marks) > 1:
+            whole = digits.replace(found[1], "")
+            raise CellError(
+                f"'{shown}' is ambiguous: write {whole} if '{found[1]}' separates thousands, "
+                f"or {digits}0 if it is the decimal mark"
+            )
+        possible = [marks]
+    try:
+        check_label(parts["before"] or "", quantity)
+        check_label(parts["after"] or "", quantity)
+    except CellError:
+        raise CellError(f"'{shown}' is not a number in {quantity.unit}") from None
+    kept = re.sub(rf"[^-+\d{possible[0]}]", "", digits).replace(",", ".")
+    value = float(parts["sign"] + kept + (parts["exponent"] or ""))
+    return from_percent(value) if parts["after"] == "%" else value
+
+
+def from_percent(value: float) -> float:
+    """42.39% is the same float as 0.4239, which a plain division misses."""
+    return float(f"{value / 100:.15g}")

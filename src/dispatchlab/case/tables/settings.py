@@ -1,0 +1,67 @@
+"""The settings of a case, as case.toml, a workbook's case sheet or keyword arguments give them."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from dispatchlab.case.quantities import QUANTITIES
+from dispatchlab.case.tables import cells
+from dispatchlab.case.tables.cells import CellError
+from dispatchlab.case.tables.schema import LETTERS, NOTE, squeezed
+from dispatchlab.case.tables.table import Report
+from dispatchlab.errors import InputError
+
+FORMAT = 1
+PROBLEMS = ("dispatch", "commitment")
+NUMBER_SETTINGS = ("hours_per_period", "loss_b00", "base_mva", "shed_price")
+SETTINGS = ("format", "title", "currency", "problem", *NUMBER_SETTINGS, "coefficients", NOTE)
+_BY_SPELLING = {squeezed(setting): setting for setting in SETTINGS}
+
+
+def check_format(version: object, source: str) -> None:
+    """Nothing else in a newer file can be trusted to mean what it does now, so stop at once."""
+    stated = cells.text(version)
+    if stated != str(FORMAT):
+        newer = stated.isdecimal() and float(stated) > FORMAT
+        cause = "is newer than this dispatchlab reads: upgrade it" if newer else "is not known"
+        raise InputError(f"{source}: format {stated[:40]} {cause} (this one reads format {FORMAT})")
+
+
+def read_settings(given: Mapping[str, object], source: str, report: Report) -> dict[str, Any]:
+    """The settings that are stated and valid. `coefficients` maps a, b and c to their columns."""
+    settings: dict[str, Any] = {}
+    for spelling, value in given.items():
+        key = _BY_SPELLING.get(squeezed(spelling))
+        if key is None:
+            report.faults.append(f"{source}: {report.unknown('setting', spelling, SETTINGS)}")
+        elif key in settings:
+            report.faults.append(f"{source}: {key} is given twice")
+        elif key == "format":
+            check_format(value, source)
+        elif key != NOTE and not cells.is_empty(value):
+            try:
+                settings[key] = _setting(key, value, report)
+            except CellError as error:
+                report.faults.append(f"{source}, {key}: {error}")
+    return settings
+
+
+def _setting(key: str, value: object, report: Report) -> object:
+    if key in NUMBER_SETTINGS:
+        marks = ".," if "," in str(value) else "."
+        number = cells.number(value, QUANTITIES[key], marks)
+        if cause := QUANTITIES[key].objection(number):
+            raise CellError(cause)
+        return number
+    if key == "coefficients":
+        order = re.findall(r"\w+", str(value).casefold())
+        if sorted(order) != ["c0", "c1", "c2"]:
+            raise CellError(f"'{value}' must say what a, b and c are: c2,c1,c0 or c0,c1,c2")
+        return dict(zip(LETTERS, order, strict=True))
+    if isinstance(value, list | dict):
+        raise CellError("must be text")
+    if key == "problem":
+        if (problem := cells.text(value).casefold()) not in PROBLEMS:
+            raise CellError(report.unknown("problem", problem, PROBLEMS))
+        return problem
+    return cells.text(value)

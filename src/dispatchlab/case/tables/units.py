@@ -1,0 +1,111 @@
+"""The tables of units, curves, zones and start-ups to units."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from math import isclose, nan
+from typing import Any
+
+from dispatchlab.case.tables.schema import STARTUP_COLUMNS
+from dispatchlab.case.tables.table import Table
+from dispatchlab.case.unit import Segment, Startup, Unit
+
+Pairs = tuple[tuple[float, float], ...]
+_UNIT_FIELDS = [field.name for field in fields(Unit)]
+
+
+def read_units(tables: Mapping[str, Table], default_area: str) -> dict[str, Unit]:
+    table = tables["units"]
+    table.origins = table.groups("unit")
+    curves = _pairs(tables["curves"], table, "mw", "cost")
+    zones = _pairs(tables["zones"], table, "zone_min", "zone_max")
+    categories = _pairs(tables["startups"], table, "hours_off", "cost")
+    segments = _segments(table, curves)
+    _refuse_total_row(table, segments)
+    stated = [key for key in table.columns if key in _UNIT_FIELDS or key in STARTUP_COLUMNS]
+    has_startups = any(key in stated for key in STARTUP_COLUMNS)
+    units = {}
+    for name, rows in table.origins.items():
+        if len(rows) == 1:
+            row = rows[0]
+            given = {k: value for k in stated if (value := table.columns[k][row]) is not None}
+            own: tuple[Segment, ...] = (segments[row],)
+        else:
+            given = _fuel_rows(table, name, rows, stated, segments)
+            own = tuple(segments[row] for row in rows)
+        if has_startups or name in categories:
+            given["startups"] = _startups(table, name, given, categories.get(name, ()))
+        given.setdefault("area", default_area)
+        units[name] = Unit(own, curve=curves.get(name, ()), zones=zones.get(name, ()), **given)
+    return units
+
+
+def _pairs(table: Table, units: Table, first: str, second: str) -> dict[str, Pairs]:
+    """Each unit's rows of a side table, in order."""
+    pairs = list(zip(table.values(first, nan), table.values(second, nan), strict=True))
+    table.origins = table.groups("unit")
+    for name, rows in table.origins.items():
+        rows.sort(key=pairs.__getitem__)
+        if name not in units.origins:
+            table.fault(rows[0], "unit", table.report.unknown("unit", name, units.origins))
+    return {name: tuple(pairs[row] for row in rows) for name, rows in table.origins.items()}
+
+
+def _segments(table: Table, curves: Mapping[str, Pairs]) -> list[Segment]:
+    """A segment for each row. Limits that are left out are the ends of the unit's curve."""
+    p_min, p_max = list(table["p_min"]), list(table["p_max"])
+    for row, name in enumerate(table["unit"]):
+        curve = curves.get(name)
+        if p_min[row] is None:
+            p_min[row] = curve[0][0] if curve else 0.0
+        if p_max[row] is None:
+            p_max[row] = curve[-1][0] if curve else nan
+            if not curve:
+                table.fault(row, "p_max", "is empty, and only a unit with a curve can do without")
+    c2, c1, c0, e, f = (table.values(key, 0.0) for key in ("c2", "c1", "c0", "valve_e", "valve_f"))
+    return list(map(Segment, p_min, p_max, c2, c1, c0, table["fuel"], e, f))
+
+
+def _refuse_total_row(table: Table, segments: list[Segment]) -> None:
+    """A spreadsheet's row of totals would otherwise be a large unit that costs nothing."""
+    for name, (row, *_) in list(table.origins.items())[-1:]:
+        if row and name.casefold().rstrip(":") in ("total", "totals", "sum", "grand total"):
+            others = sum(segment.p_max for segment in segments[:row])
+            if isclose(segments[row].p_max, others, rel_tol=1e-3):
+                table.fault(row, "unit", f"'{name}' is a row of totals, not a unit: remove it")
+
+
+def _fuel_rows(
+    table: Table, name: str, rows: list[int], stated: list[str], segments: list[Segment]
+) -> dict[str, Any]:
+    """Put a unit's rows in order of output, and return what they say of the whole unit."""
+    if unlabelled := [row for row in rows if segments[row].fuel is None]:
+        row, other = (rows[1], rows[0]) if unlabelled == rows else (unlabelled[0], None)
+        also = "has several rows" if other is None else f"is already in row {table.labels[other]}"
+        cause = f"duplicate unit: '{name}' {also}. Fuel segments each need a name in column fuel"
+        table.fault(row, "unit", cause)
+        del rows[1:]
+    given = {key: table.agreed(rows, key, f"unit '{name}'") for key in stated}
+    rows.sort(key=lambda row: (segments[row].p_min, segments[row].p_max))
+    return {key: value for key, value in given.items() if value is not None}
+
+
+def _startups(
+    table: Table, name: str, given: dict[str, Any], categories: Pairs
+) -> tuple[Startup, ...]:
+    """Take the start-up columns out of `given`, and return the categories that they mean."""
+    hot, cold, cold_after = (given.pop(key, None) for key in STARTUP_COLUMNS)
+    row = table.origins[name][0]
+    if categories:
+        if hot or cold is not None or cold_after is not None:
+            column = "startup_cost" if hot else "cold_startup_cost"
+            cause = f"unit '{name}' is also in the startups table: give one or the other"
+            table.fault(row, column, cause)
+        return tuple(Startup(*pair) for pair in categories)
+    if cold is not None and cold_after is not None:
+        hotter = (Startup(0.0, hot or 0.0),) if cold_after else ()
+        return (*hotter, Startup(cold_after, cold)) if cold or hot else ()
+    if cold is not None:
+        table.fault(row, "cold_startup_cost", "needs cold_after, the hours off that make it apply")
+    if cold_after is not None:
+        table.fault(row, "cold_after", "has no effect without cold_startup_cost")
+    return (Startup(0.0, hot),) if hot else ()

@@ -1,0 +1,92 @@
+"""CSV and TSV files to grids of cells."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import islice, zip_longest
+from pathlib import Path
+
+from dispatchlab.case.tables.cells import is_empty
+from dispatchlab.case.tables.parsing import ROWS_SEARCHED_FOR_HEADER
+from dispatchlab.case.tables.table import Grid
+from dispatchlab.errors import InputError
+from dispatchlab.files import unescaped
+from dispatchlab.readers.text import read_text
+
+MOST_CELLS = 30_000_000
+_SEPARATORS = ",;\t|"
+_DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[ ,;]*\n', re.IGNORECASE)
+
+
+def read_delimited(path: Path, notes: list[str]) -> Grid:
+    text = read_text(path, notes)
+    if declared := _DECLARED_SEPARATOR.match(text):
+        separator, text = declared[1], text[declared.end() - 1 :]
+    else:
+        separator = _separator(text)
+    if text.count(separator) + text.count("\n") > MOST_CELLS:
+        raise InputError(f"{path}: has more than the limit of {MOST_CELLS:,} cells")
+    rows: list[list[str]] = []
+    try:
+        rows.extend(_rows(text, separator))
+    except (csv.Error, ValueError) as error:
+        raise InputError(f"{path}, row {len(rows) + 1}: is not valid CSV: {error}") from None
+    if "'" in text:
+        rows = [[unescaped(cell) for cell in row] for row in rows]
+    return grid_of_rows(str(path), enumerate(rows, start=1), separator)
+
+
+def _rows(text: str, separator: str) -> Iterable[list[str]]:
+    if text.count('"') % 2 and re.search(rf'(^|{re.escape(separator)}) *"[^"]*\Z', text, re.M):
+        raise csv.Error("a quotation mark is never closed")
+    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+
+
+def _separator(text: str) -> str:
+    """The separator that splits the header into the most words, and the rows below it alike."""
+
+    def score(separator: str) -> tuple[int, int]:
+        lines = filter(str.strip, io.StringIO(text[:1_000_000]))
+        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        try:
+            rows = list(islice(reader, ROWS_SEARCHED_FOR_HEADER))
+        except csv.Error:
+            return 0, 0
+        widths = Counter(map(len, rows))
+        headers = [row for row in rows if len(row) > 1 and re.search(r"[^\W\d]", "".join(row))]
+        return max(((widths[len(row)] - 1, len(row)) for row in headers), default=(0, 0))
+
+    scores = {separator: score(separator) for separator in _SEPARATORS}
+    # Decimal commas split rows as evenly as the true separator does, so the comma comes last.
+    best = max(reversed(_SEPARATORS), key=lambda separator: scores[separator][0])
+    if scores[best][0]:
+        return best
+    lone_column = all(re.fullmatch(r"\W*\d+(,\d+)?\s*", line) for line in text.split()[1:50])
+    return (
+        ";"
+        if lone_column and "," in text and "," not in text.split()[0]
+        else max(_SEPARATORS, key=scores.__getitem__)
+    )
+
+
+def grid_of_rows(
+    source: str, rows: Iterable[tuple[int, Sequence[object]]], separator: str = ""
+) -> Grid:
+    """The numbered rows that are neither empty nor a comment, as columns of equal length."""
+    kept = {number: row for number, row in rows if not _is_blank(row)}
+    if len(kept) * max(map(len, kept.values()), default=0) > MOST_CELLS:
+        raise InputError(f"{source}: has more than the limit of {MOST_CELLS:,} cells")
+    columns = list(zip_longest(*kept.values(), fillvalue="" if separator else None))
+    return Grid(source, columns, list(kept), separator=separator)
+
+
+def _is_blank(row: Sequence[object]) -> bool:
+    """A row such as "#1,100,600" is a unit, so a comment is a row with nothing else in it."""
+    if row and isinstance(row[0], str):
+        if row[0][:1].isalnum():
+            return False
+        if re.match(r"\s*#(\s|#|$)", row[0]):
+            return not any(re.fullmatch(r"[-\d., ]+", str(cell)) for cell in row[1:])
+    return all(map(is_empty, row))

@@ -1,0 +1,152 @@
+"""A case folder, a workbook or a lone table of units to a case."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from dispatchlab.case import Case
+from dispatchlab.case.tables import cells
+from dispatchlab.case.tables.assembly import assemble
+from dispatchlab.case.tables.frames import demand_grid
+from dispatchlab.case.tables.schema import SCHEMAS, squeezed
+from dispatchlab.case.tables.table import Grid, Report
+from dispatchlab.errors import InputError
+from dispatchlab.readers.delimited import read_delimited
+from dispatchlab.readers.text import read_toml
+from dispatchlab.readers.workbook import read_workbook
+
+SETTINGS_SHEET = "case"
+DELIMITED = (".csv", ".tsv", ".txt", ".tab")
+WORKBOOKS = (".xlsx", ".xlsm")
+_OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
+_TABLES = {squeezed(name): name for name in (*SCHEMAS, "measurements")}
+# Printed figures to compare with, and prose: neither is an input.
+_ASIDES = ("published", "note", "notes", "readme")
+
+
+@dataclass
+class Contents:
+    """The tables and settings found at a path, not yet read as a case."""
+
+    path: Path
+    settings_source: str
+    grids: dict[str, Grid] = field(default_factory=dict)
+    settings: dict[str, object] = field(default_factory=dict)
+    report: Report = field(default_factory=Report)
+
+    def add(self, table: str, grid: Grid) -> None:
+        if table in self.grids:
+            other = self.grids[table].source
+            self.report.faults.append(f"{grid.source}: the {table} table is already in {other}")
+        self.grids.setdefault(table, grid)
+
+    def refuse(self, source: object, noun: str, name: str, known: list[str]) -> None:
+        self.report.faults.append(f"{source}: {self.report.unknown(noun, name, known)}")
+
+
+def read_table_file(path: Path, notes: list[str]) -> Grid:
+    """A file that holds one table."""
+    if path.suffix.lower() in _OTHER_SPREADSHEETS:
+        raise InputError(f"{path}: save it as .xlsx or .csv, since {path.suffix} is not read")
+    if path.suffix.lower() not in WORKBOOKS:
+        return read_delimited(path, notes)
+    sheets = read_workbook(path)
+    if len(sheets) != 1:
+        raise InputError(f"{path}: must have one sheet with a table, and has {len(sheets)}")
+    return next(iter(sheets.values()))
+
+
+def read_contents(path: Path, lone_table: str = "units") -> Contents:
+    """What a folder or workbook holds. A single table is taken to be the `lone_table`."""
+    contents = Contents(path, str(path))
+    if path.is_dir():
+        _read_folder(contents)
+    elif path.suffix.lower() in WORKBOOKS:
+        _read_sheets(contents, lone_table)
+    else:
+        contents.add(lone_table, read_table_file(path, contents.report.notes))
+    return contents
+
+
+def read_case(path: Path, name: str, demand: float | None, coefficients: str | None) -> Case:
+    contents = read_contents(path)
+    grids, report = contents.grids, contents.report
+    if "units" not in grids:
+        raise InputError(*report.faults, f"{path}: has no units table (units.csv, or a sheet)")
+    replaces_demand = "demand" in grids
+    if not replaces_demand:
+        if demand is None:
+            cure = "give --demand MW, or a case folder or workbook with a demand table"
+            report.faults.append(f"{path}: has no demand: {cure}")
+        grids["demand"] = demand_grid(demand or 0.0, SCHEMAS["demand"])
+    if log := grids.pop("measurements", None):
+        report.notes.append(f"{log.source} is a plant log for fitting curves: it is not solved.")
+    if path.stem.casefold() == "units" and len(grids) == 2 and not replaces_demand:
+        _note_neighbours(path, report)
+    if coefficients is not None:
+        contents.settings["coefficients"] = coefficients
+    case = assemble(Case, name, grids, contents.settings, contents.settings_source, report)
+    return case.with_demand(demand) if demand is not None and replaces_demand else case
+
+
+def _note_neighbours(path: Path, report: Report) -> None:
+    names = [f"{table}.csv" for table in SCHEMAS if table != "units"] + ["case.toml"]
+    if path.is_file() and (beside := [name for name in names if path.with_name(name).exists()]):
+        report.notes.append(f"Only {path} was read. Give its folder to use {', '.join(beside)}.")
+
+
+def _read_folder(contents: Contents) -> None:
+    try:
+        files = sorted(contents.path.iterdir())
+    except OSError as error:
+        raise InputError(f"{contents.path}: cannot be read: {error.strerror}") from None
+    failures = []
+    for file in files:
+        try:
+            if not file.name.startswith((".", "~$")):
+                _read_member(contents, file)
+        except InputError as error:
+            failures += error.faults
+    if failures:
+        raise InputError(*contents.report.faults, *failures)
+
+
+def _read_member(contents: Contents, file: Path) -> None:
+    # Windows hides extensions, and so people save units.csv.csv and case.toml.txt.
+    stem, *suffixes = file.name.casefold().split(".")
+    suffix, key = file.suffix.casefold(), squeezed(stem)
+    is_table = suffix in (*DELIMITED, *WORKBOOKS, *_OTHER_SPREADSHEETS)
+    if stem == "case" and suffixes in (["toml"], ["toml", "txt"]):
+        contents.settings_source = str(file)
+        contents.settings |= read_toml(file, contents.report.notes)
+    elif suffix == ".toml":
+        contents.refuse(file, "settings file", file.name, ["case.toml"])
+    elif is_table and key in _TABLES:
+        contents.add(_TABLES[key], read_table_file(file, contents.report.notes))
+    elif is_table and suffix != ".txt" and key not in _ASIDES:
+        contents.refuse(file, "table", file.name, [f"{table}.csv" for table in _TABLES.values()])
+
+
+def _read_sheets(contents: Contents, lone_table: str) -> None:
+    sheets = read_workbook(contents.path)
+    for title, grid in sheets.items():
+        key = squeezed(title.casefold().removesuffix(".csv").removesuffix(".toml"))
+        if key in _TABLES or len(sheets) == 1:
+            contents.add(_TABLES.get(key, lone_table), grid)
+        elif key in (SETTINGS_SHEET, "settings"):
+            _read_settings_sheet(contents, grid)
+        elif key not in _ASIDES:
+            contents.refuse(grid.source, "table", title, [*_TABLES.values(), SETTINGS_SHEET])
+
+
+def _read_settings_sheet(contents: Contents, grid: Grid) -> None:
+    """A row for each setting: its name, then its value."""
+    contents.settings_source = grid.source
+    columns = [column for column in grid.columns if not all(map(cells.is_empty, column))]
+    rows = list(zip(grid.labels, *columns, strict=True))
+    headers = [at for at, row in enumerate(rows) if squeezed(cells.text(row[-1])) == "value"]
+    for label, name, *values in rows[headers[0] + 1 if headers else 0 :]:
+        key = cells.text(name)
+        if key in contents.settings or not all(map(cells.is_empty, values[1:])):
+            cause = "each setting has one row, with its name and its value"
+            contents.report.faults.append(f"{grid.source}, row {label}: {cause}")
+        contents.settings[key] = values[0] if values else None

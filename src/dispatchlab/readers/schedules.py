@@ -1,0 +1,185 @@
+"""Anyone's schedule, as a table or a result document, to the arrays of a Schedule."""
+
+from collections.abc import Mapping, Sequence
+from math import nan
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from dispatchlab.case import Case, Floats, Schedule
+from dispatchlab.case.quantities import QUANTITIES
+from dispatchlab.case.tables.frames import frame_grid
+from dispatchlab.case.tables.parsing import parse, require
+from dispatchlab.case.tables.schema import SCHEDULE
+from dispatchlab.case.tables.settings import check_format
+from dispatchlab.case.tables.system import in_period_order, period_numbers
+from dispatchlab.case.tables.table import Grid, Report, Table
+from dispatchlab.errors import InputError
+from dispatchlab.readers.folder import read_table_file
+from dispatchlab.readers.text import read_json
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Series = Mapping[str, Sequence[Any]]
+
+
+def read_schedule(case: Case, path: str | PathLike[str]) -> Schedule:
+    """Read a result's JSON, or a table with the columns unit, period, mw and optionally on."""
+    file = Path(path)
+    if file.suffix.lower() == ".json":
+        return schedule_from_document(case, read_json(file, []), str(file))
+    return _from_grid(case, read_table_file(file, []))
+
+
+def schedule_from_frame(case: Case, frame: "DataFrame") -> Schedule:
+    """A schedule from a row for each unit and period, or a row a period and a column a unit."""
+    # Rows that were put in another order keep their periods in the index.
+    numbered = frame.index.name is None and set(frame.index) == set(case.periods)
+    if numbered and not {"period", "unit"} & {str(c).casefold() for c in frame.columns}:
+        frame = frame.rename_axis("period")
+    return _from_grid(case, frame_grid("schedule", frame, SCHEDULE))
+
+
+def schedule_from_document(case: Case, document: object, source: str = "result") -> Schedule:
+    """A schedule from the keys dispatch, commitment, flows and unserved of a result."""
+    if isinstance(document, Mapping) and "format" in document:
+        check_format(document["format"], source)
+    if not isinstance(document, Mapping) or not document.get("dispatch"):
+        raise InputError(f"{source}: holds no schedule, which would be under the key dispatch")
+    part = _Document(case, source, document, Report())
+    output = part.named("dispatch", "unit", [*case.units, *case.renewables])
+    on = part.named("commitment", "unit", list(case.units)) if document.get("commitment") else {}
+    for name, values in on.items():
+        if any(value not in (0, 1) for value in values):
+            part.fault(f"commitment of '{name}'", "must be 0 or 1 in every period")
+    flows = part.flows() if document.get("flows") else None
+    unserved = part.named("unserved", "area", case.areas) if document.get("unserved") else {}
+    part.report.raise_faults()
+    if case.shed_price is None and any(map(any, unserved.values())):
+        raise InputError(f"{source}: leaves demand unserved, but the case has no shed price")
+    shed = (
+        _array(case, list(unserved.values())) if unserved and case.shed_price is not None else None
+    )
+    return _schedule(case, output, on, None if flows is None else _array(case, flows), shed)
+
+
+def _array(case: Case, rows: Sequence[Sequence[Any]]) -> Floats:
+    return np.array(rows, dtype=np.float64).reshape(len(rows), len(case.periods))
+
+
+def _schedule(
+    case: Case, mw: Series, on: Series, flows: Floats | None = None, unserved: Floats | None = None
+) -> Schedule:
+    output = _array(case, [mw[name] for name in case.units])
+    running = (output != 0) | (case.problem == "dispatch")
+    if on:
+        stated = _array(case, [on[name] for name in case.units])
+        running = np.where(np.isnan(stated), running, stated == 1)
+    renewable_output = _array(case, [mw[name] for name in case.renewables])
+    return Schedule(output, running, renewable_output, flows, unserved)
+
+
+def _from_grid(case: Case, grid: Grid) -> Schedule:
+    names = dict.fromkeys([*case.units, *case.renewables])
+    table = parse(grid, SCHEDULE, Report(), names)
+    periods = len(case.periods)
+    long_form = table.columns.keys() - {"period"}
+    if table.wide and long_form:
+        table.refuse(None, "give a column for each unit, or the columns unit and mw, not both")
+    elif table.usable and not table.wide:
+        for column in ("unit", "mw", *(["period"] if periods > 1 else [])):
+            if column not in table.columns:
+                table.refuse(None, f"the column {column} is missing")
+    if not table.usable:
+        table.report.raise_faults()
+    if table.filled("period") or (periods > 1 and not table.wide):
+        numbers = period_numbers(table)
+    else:
+        numbers = [row + 1 if table.wide else 1 for row in range(len(table))]
+    if table.wide:
+        order = in_period_order(table, range(len(table)), numbers, periods, "") or []
+        rows = dict.fromkeys(table.wide, order)
+    else:
+        rows = _rows_by_unit(case, table, names, numbers)
+    if missing := [name for name in names if name not in rows]:
+        table.fault(None, None, f"has no output for unit {_listed(missing)}")
+    table.report.raise_faults()
+    mw, on = table["mw"], table["on"]
+    return _schedule(
+        case,
+        {name: [table.wide.get(name, mw)[row] for row in rows[name]] for name in names},
+        {name: [on[row] for row in rows[name]] for name in case.units},
+    )
+
+
+def _rows_by_unit(
+    case: Case, table: Table, names: Mapping[str, None], numbers: Sequence[int | None]
+) -> dict[str, list[int]]:
+    require(table, "unit", table["unit"])
+    require(table, "mw", table["mw"])
+    rows, fuel = {}, table["fuel"]
+    for name, own in table.groups("unit").items():
+        if name not in names:
+            table.fault(own[0], "unit", table.report.unknown("unit", name, names))
+            continue
+        rows[name] = in_period_order(table, own, numbers, len(case.periods), f" of '{name}'") or []
+        fuels = (
+            {segment.fuel for segment in case.units[name].segments} if name in case.units else ()
+        )
+        for row in own:
+            if fuel[row] is not None and fuel[row] not in fuels:
+                table.fault(row, "fuel", f"unit '{name}' has no fuel '{fuel[row]}'")
+    return rows
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - 10} more" if len(names) > 10 else ""
+    return ", ".join(f"'{name}'" for name in names[:10]) + more
+
+
+class _Document:
+    def __init__(self, case: Case, source: str, keys: Mapping[str, Any], report: Report) -> None:
+        self.case, self.source, self.keys, self.report = case, source, keys, report
+
+    def fault(self, place: str, cause: str) -> None:
+        self.report.faults.append(f"{self.source}, {place}: {cause}")
+
+    def series(self, values: object, place: str) -> Sequence[float]:
+        periods = len(self.case.periods)
+        if not isinstance(values, list | tuple | np.ndarray) or len(values) != periods:
+            self.fault(place, f"must be a list of {periods} numbers, one for each period")
+            return ()
+        for period, value in enumerate(values, start=1):
+            if cause := QUANTITIES["demand"].objection(value):
+                self.fault(f"{place}, period {period}", cause[:100])
+                return (nan,)
+        return list(values)
+
+    def named(self, key: str, noun: str, names: list[str]) -> Series:
+        given, known = self.keys[key], set(names)
+        if not isinstance(given, Mapping):
+            self.fault(key, f"must be an object with a list for each {noun}")
+            return {}
+        for name in given:
+            if name not in known:
+                self.fault(key, self.report.unknown(noun, str(name), names))
+        if missing := [name for name in names if name not in given]:
+            self.fault(key, f"has nothing for {noun} {_listed(missing)}")
+        return {n: self.series(given[n], f"{key} of '{n}'") for n in names if n in given}
+
+    def flows(self) -> list[Sequence[float]]:
+        given, ties = self.keys["flows"], self.case.ties
+        if not isinstance(given, list) or len(given) != len(ties):
+            self.fault("flows", f"must be a list with an entry for each of the {len(ties)} ties")
+            return []
+        flows = []
+        for number, (flow, tie) in enumerate(zip(given, ties, strict=True), start=1):
+            ends = {"from_area": tie.from_area, "to_area": tie.to_area}
+            if isinstance(flow, Mapping) and all(str(flow.get(k)) == v for k, v in ends.items()):
+                flows.append(self.series(flow.get("mw"), f"flow {number}"))
+            else:
+                self.fault(f"flow {number}", f"must be from '{tie.from_area}' to '{tie.to_area}'")
+        return flows
