@@ -30,7 +30,10 @@ class Quantity:
             return None
         if not isinstance(value, Real):
             return f"{value!r} is not a number"
-        number = float(value) if abs(value) < 1e300 or isinstance(value, float) else inf
+        try:
+            number = float(value)
+        except OverflowError:
+            return "is far too large"
         if self.low <= number <= self.high or (self.unlimited and number == inf):
             return None
         if number != number:

@@ -1,5 +1,6 @@
 """A case folder, a workbook or a lone table of units to a case."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -99,10 +100,10 @@ def _read_folder(contents: Contents) -> None:
         files = sorted(contents.path.iterdir())
     except OSError as error:
         raise InputError(f"{contents.path}: cannot be read: {error.strerror}") from None
-    failures = []
+    failures: list[str] = []
     for file in files:
         try:
-            if not file.name.startswith((".", "~$")):
+            if is_case_file(file):
                 _read_member(contents, file)
         except InputError as error:
             failures += error.faults
@@ -110,19 +111,31 @@ def _read_folder(contents: Contents) -> None:
         raise InputError(*contents.report.faults, *failures)
 
 
+def is_case_file(file: Path) -> bool:
+    """Would reading its folder as a case use this file, or refuse it?"""
+    if file.name.startswith((".", "~$")) or _stem(file) in _ASIDES:
+        return False
+    if file.suffix.casefold() == ".txt":
+        return _stem(file) in (*_TABLES, SETTINGS_SHEET)
+    return file.suffix.casefold() in (".toml", *DELIMITED, *WORKBOOKS, *_OTHER_SPREADSHEETS)
+
+
+def _stem(file: Path) -> str:
+    """Windows hides extensions, and so people save units.csv.csv and case.toml.txt."""
+    return squeezed(re.sub(r"(\.(csv|tsv|tab|txt|toml|xls.?))+$", "", file.name.casefold()))
+
+
 def _read_member(contents: Contents, file: Path) -> None:
-    # Windows hides extensions, and so people save units.csv.csv and case.toml.txt.
-    stem, *suffixes = file.name.casefold().split(".")
-    suffix, key = file.suffix.casefold(), squeezed(stem)
-    is_table = suffix in (*DELIMITED, *WORKBOOKS, *_OTHER_SPREADSHEETS)
-    if stem == "case" and suffixes in (["toml"], ["toml", "txt"]):
+    is_toml = ".toml" in file.name.casefold()
+    if is_toml and _stem(file) == SETTINGS_SHEET and contents.settings_source == str(contents.path):
         contents.settings_source = str(file)
-        contents.settings |= read_toml(file, contents.report.notes)
-    elif suffix == ".toml":
+        contents.settings = read_toml(file, contents.report.notes)
+    elif is_toml:
         contents.refuse(file, "settings file", file.name, ["case.toml"])
-    elif is_table and key in _TABLES:
-        contents.add(_TABLES[key], read_table_file(file, contents.report.notes))
-    elif is_table and suffix != ".txt" and key not in _ASIDES:
+    elif _stem(file) in _TABLES or file.suffix.casefold() in _OTHER_SPREADSHEETS:
+        grid = read_table_file(file, contents.report.notes)
+        contents.add(_TABLES[_stem(file)], grid)
+    else:
         contents.refuse(file, "table", file.name, [f"{table}.csv" for table in _TABLES.values()])
 
 

@@ -4,13 +4,13 @@ from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
 
-from dispatchlab import instances
 from dispatchlab.case import Case
 from dispatchlab.errors import InputError, suggestion
+from dispatchlab.instances import folders
 from dispatchlab.readers.folder import read_case
+from dispatchlab.readers.json_case import read_json_case
+from dispatchlab.readers.matpower import read_matpower
 from dispatchlab.readers.pglib_files import PREFIXES, pglib_path
-from dispatchlab.readers.pglib_uc import case_of_document
-from dispatchlab.readers.text import read_json
 
 
 def load(
@@ -28,7 +28,7 @@ def load(
         return replace(case, notes=(*notes, *case.notes)) if notes else case
     if coefficients is not None:
         raise InputError(f"{path}: has no columns a, b and c for coefficients to put in order")
-    case = case_of_document(read_json(path, notes), str(path), name, notes)
+    case = (read_matpower if suffix == ".m" else read_json_case)(path, name, notes)
     return case if demand is None else case.with_demand(demand)
 
 
@@ -37,7 +37,7 @@ def _locate(source: str | PathLike[str]) -> tuple[Path, str, list[str]]:
     given = fspath(source)
     if given.startswith(PREFIXES):
         return pglib_path(given), given, []
-    built_in = instances.folders()
+    built_in = folders()
     try:
         path = Path(given).expanduser()
         exists = bool(given) and path.exists()

@@ -6,13 +6,12 @@ from typing import Any
 from dispatchlab.case import Case, Renewable, Segment, Startup, Unit
 from dispatchlab.case.faults import InvalidCaseError
 from dispatchlab.case.quantities import NOT_A_NUMBER, size_objection
-from dispatchlab.case.tables.settings import check_format
 from dispatchlab.case.tables.table import Report
 from dispatchlab.case.unit import DEFAULT_AREA
 from dispatchlab.errors import InputError
 
 _CASE_KEYS = ("time_periods", "demand", "thermal_generators")
-_OPTIONAL_CASE_KEYS = ("reserves", "renewable_generators", "format")
+_OPTIONAL_CASE_KEYS = ("reserves", "renewable_generators")
 _RANGE_KEYS = ("power_output_minimum", "power_output_maximum")
 _UNIT_NUMBERS = (
     *_RANGE_KEYS,
@@ -23,8 +22,6 @@ _UNIT_KEYS = (*_UNIT_NUMBERS, "unit_on_t0", "must_run", "startup", "piecewise_pr
 
 
 def case_of_document(document: object, source: str, name: str, notes: list[str]) -> Case:
-    if isinstance(document, dict) and "format" in document:
-        check_format(document["format"], source)
     if not (isinstance(document, dict) and any(key in document for key in _CASE_KEYS)):
         raise InputError(f"{source}: is not a pglib-uc case, which has {', '.join(_CASE_KEYS)}")
     reader = _Reader(source, Report(notes=notes))

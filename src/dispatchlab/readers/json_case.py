@@ -1,0 +1,57 @@
+"""pglib-uc files to cases and back, so that a case reads back exactly as it was written.
+
+The format restates a linear cost as a curve and no limit as a slack one, and has no place for a
+title. Where that would change the case, its own tables ride along under one extra key, which
+other programs pass over. They are used only while the rest of the file still agrees with them.
+"""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from dispatchlab.case import Case
+from dispatchlab.case.tables.assembly import assemble
+from dispatchlab.case.tables.schema import SCHEMAS
+from dispatchlab.case.tables.settings import FORMAT, check_format
+from dispatchlab.case.tables.table import Report
+from dispatchlab.errors import InputError
+from dispatchlab.readers.delimited import grid_of_rows
+from dispatchlab.readers.pglib_uc import case_of_document
+from dispatchlab.readers.pglib_uc_writer import document_of, losses_in_pglib
+from dispatchlab.readers.tabulation import settings_of, tables_of
+from dispatchlab.readers.text import read_json
+
+_OWN_KEY = "dispatchlab"
+
+
+def read_json_case(path: Path, name: str, notes: list[str]) -> Case:
+    document = read_json(path, notes)
+    if isinstance(document, dict) and "format" in document:
+        check_format(document.pop("format"), str(path))
+    if isinstance(document, dict) and _OWN_KEY in document:
+        stated = _stated_case(document.pop(_OWN_KEY), f"{path}, {_OWN_KEY}", name, notes)
+        if not any(losses_in_pglib(stated)) and document_of(stated) == document:
+            return stated
+        notes.append(f"{path} was edited after export, so its key '{_OWN_KEY}' is not used.")
+    return case_of_document(document, str(path), name, notes)
+
+
+def json_text(case: Case) -> str:
+    document = document_of(case)
+    if case_of_document(document, case.name, case.name, []) != case:
+        document[_OWN_KEY] = {"settings": settings_of(case), **tables_of(case)}
+    return json.dumps({"format": FORMAT, **document}, allow_nan=False, default=float) + "\n"
+
+
+def _stated_case(stated: Any, source: str, name: str, notes: list[str]) -> Case:
+    tables = dict(stated) if isinstance(stated, dict) else {}
+    settings = tables.pop("settings", None)
+    if not (
+        isinstance(settings, dict)
+        and {"units", "demand"} <= tables.keys() <= SCHEMAS.keys()
+        and all(isinstance(rows, list) for rows in tables.values())
+        and all(isinstance(row, list) for rows in tables.values() for row in rows)
+    ):
+        raise InputError(f"{source}: is damaged: remove this key")
+    grids = {k: grid_of_rows(f"{source}, {k}", enumerate(rows, 1)) for k, rows in tables.items()}
+    return assemble(Case, name, grids, settings, source, Report(notes=list(notes)))

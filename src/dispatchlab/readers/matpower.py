@@ -1,0 +1,241 @@
+"""A MATPOWER case as a DC dispatch: buses are areas, and branches are ties with a reactance."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from math import inf, isfinite, radians
+from pathlib import Path
+
+from dispatchlab.case import Case, Segment, Tie, Unit
+from dispatchlab.case.faults import InvalidCaseError
+from dispatchlab.case.quantities import QUANTITIES
+from dispatchlab.case.tables.cells import text
+from dispatchlab.case.tables.table import Report
+from dispatchlab.errors import InputError
+from dispatchlab.readers.matlab import Assignment, read_assignments
+from dispatchlab.readers.text import read_text
+
+Row = tuple[int, list[float]]
+Curve = tuple[tuple[float, float], ...]
+
+# The columns that a DC model reads, by MATPOWER's names for them.
+_COLUMNS = {
+    "bus": {"BUS_I": 0, "BUS_TYPE": 1, "PD": 2, "GS": 4},
+    "gen": {"GEN_BUS": 0, "GEN_STATUS": 7, "PMAX": 8, "PMIN": 9},
+    "branch": {"F_BUS": 0, "T_BUS": 1, "BR_X": 3, "RATE_A": 5, "TAP": 8, "SHIFT": 9, "STATUS": 10},
+    "gencost": {"MODEL": 0, "STARTUP": 1, "SHUTDOWN": 2, "NCOST": 3},
+}
+_ANGLE_LIMITS = slice(11, 13)
+_REFERENCE, _ISOLATED = 3, 4
+_PIECEWISE, _POLYNOMIAL = 1, 2
+_USER_EXTENSIONS = ("A", "l", "u", "N", "fparm", "H", "Cw", "z0", "zl", "zu")
+_DC_NOTE = (
+    "A DC model of one hour with every unit on, as in MATPOWER's DC optimal power flow: it leaves "
+    "out losses, voltage magnitudes, reactive power and its cost, ramps and start-up costs."
+)
+
+
+def read_matpower(path: Path, name: str, notes: list[str]) -> Case:
+    source = str(path)
+    values = read_assignments(read_text(path, notes), source)
+    network = _Network(source, values, Report(notes=[*notes, _DC_NOTE]))
+    demand = network.demand()
+    units = dict(network.units(demand))
+    ties = tuple(network.ties(demand))
+    report = network.report
+    if not report.faults:
+        report.notes += network.remarks(demand, ties)
+    try:
+        case = Case(
+            units=units,
+            demand=demand,
+            ties=ties,
+            base_mva=network.base_mva,
+            name=name,
+            notes=tuple(report.notes),
+        )
+    except InvalidCaseError as error:
+        for fault in error.found:
+            table = "units" if fault.table == "curves" else fault.table
+            network.fault(network.lines.get((table, fault.key)), str(fault))
+    report.raise_faults()
+    return case
+
+
+class _Network:
+    def __init__(self, source: str, values: Mapping[str, Assignment], report: Report) -> None:
+        self.source, self.values, self.report = source, values, report
+        self.lines: dict[tuple[str, str | None], int] = {}
+        self.bus_types: dict[str, float] = {}
+        self.left_out: Counter[str] = Counter()
+        if missing := [key for key in ("baseMVA", *_COLUMNS) if key not in values]:
+            raise InputError(f"{source}: a MATPOWER case needs mpc.{', mpc.'.join(missing)}")
+        if (version := values.get("version")) and version.text.strip("'\"") not in ("1", "2"):
+            self.fault(version.line, f"version {version.text} is not known: 1 and 2 are read")
+        for key in _USER_EXTENSIONS:
+            if key in values and values[key].text.strip():
+                self.fault(values[key].line, f"mpc.{key}: user constraints and costs are not read")
+        base = [number for _, row in values["baseMVA"].rows() for number in row]
+        if cause := QUANTITIES["base_mva"].objection(base[0] if len(base) == 1 else base):
+            self.fault(values["baseMVA"].line, f"baseMVA: {cause}")
+        self.matrices = {key: self._matrix(key) for key in _COLUMNS}
+        report.raise_faults()
+        self.base_mva = base[0]
+
+    def fault(self, line: int | None, cause: str) -> None:
+        self.report.faults.append(f"{self.source}{f', line {line}' if line else ''}: {cause}")
+
+    def _matrix(self, key: str) -> list[Row]:
+        rows = self.values[key].rows()
+        widths = Counter(len(row) for _, row in rows)
+        usual = max(*_COLUMNS[key].values(), *(w - 1 for w, _ in widths.most_common(1))) + 1
+        for line, row in rows:
+            # A cost row states its own length, so it can do without padding.
+            if len(row) != usual and (key != "gencost" or len(row) < len(_COLUMNS[key])):
+                self.fault(line, f"this row of {key} has {len(row)} columns, not {usual}")
+                continue
+            for column, at in _COLUMNS[key].items():
+                if not (isfinite(row[at]) or (column == "RATE_A" and row[at] == inf)):
+                    self.fault(line, f"{key}, column {column}: must be a finite number")
+        return rows
+
+    def _read(self, key: str) -> Iterator[tuple[int, list[float], list[float]]]:
+        """Each row's line, the columns that a DC model reads, and the whole row."""
+        for line, row in self.matrices[key]:
+            yield line, [row[at] for at in _COLUMNS[key].values()], row
+
+    def demand(self) -> dict[str, tuple[float, ...]]:
+        """A shunt's conductance draws its MW at the voltage of 1 per unit that DC assumes."""
+        demand: dict[str, tuple[float, ...]] = {}
+        for line, (number, kind, load, shunt), _ in self._read("bus"):
+            if (bus := text(number)) in self.bus_types:
+                self.fault(line, f"bus {bus} is already in line {self.lines['demand', bus]}")
+            if kind not in (1, 2, _REFERENCE, _ISOLATED):
+                self.fault(line, f"bus, column BUS_TYPE: {kind:g} must be 1, 2, 3 or 4")
+            self.bus_types[bus], self.lines["demand", bus] = kind, line
+            if kind == _ISOLATED:
+                self.left_out["isolated buses, with their load"] += 1
+            else:
+                demand[bus] = (load + shunt,)
+        return demand
+
+    def _bus(self, line: int, number: float) -> str:
+        if (bus := text(number)) not in self.bus_types:
+            self.fault(line, f"there is no bus {bus}")
+        return bus
+
+    def units(self, buses: Mapping[str, object]) -> Iterator[tuple[str, Unit]]:
+        """Units are named by their row. Any second block of cost rows is for reactive power."""
+        count, costs = len(self.matrices["gen"]), self.matrices["gencost"]
+        if len(costs) not in (count, 2 * count):
+            cause = f"gencost has {len(costs)} rows for {count} generators"
+            self.fault(self.values["gencost"].line, cause)
+            self.report.raise_faults()
+        for at, (line, (number, status, p_max, p_min), _) in enumerate(self._read("gen")):
+            bus, name = self._bus(line, number), str(at + 1)
+            if status <= 0 or bus not in buses:
+                self.left_out["generators out of service"] += 1
+                continue
+            self.lines["units", name] = line
+            coefficients, curve = self._cost(*costs[at])
+            segment = Segment(p_min, p_max, coefficients[0], coefficients[1], coefficients[2])
+            yield name, Unit((segment,), bus, _extended(curve, p_min, p_max))
+
+    def _cost(self, line: int, row: list[float]) -> tuple[list[float], Curve]:
+        model, count = row[0], row[3]
+        length = 2 * count if model == _PIECEWISE else count
+        none = [0.0, 0.0, 0.0]
+        if model not in (_PIECEWISE, _POLYNOMIAL):
+            self.fault(line, f"gencost, column MODEL: {model:g} must be 1 or 2")
+        elif not (count.is_integer() and 2 * (model == _PIECEWISE) <= length <= len(row) - 4):
+            self.fault(line, f"gencost, column NCOST: {count:g} does not fit the row")
+        elif any(row[4 + int(length) :]):
+            self.fault(line, f"gencost: NCOST is {count:g}, but more follows than padding zeros")
+        elif model == _PIECEWISE:
+            numbers = row[4 : 4 + int(length)]
+            curve = tuple(zip(numbers[::2], numbers[1::2], strict=True))
+            if all(left[0] < right[0] for left, right in pairwise(curve)):
+                self._note_concave(line, curve)
+                return none, curve
+            self.fault(line, "gencost: the points must be in rising order of MW")
+        else:
+            padded = none + row[4 : 4 + int(length)]
+            if not any(padded[:-3]):
+                return padded[-3:], ()
+            self.fault(line, "gencost: a polynomial above the second degree is not supported")
+        return none, ()
+
+    def _note_concave(self, line: int, curve: Curve) -> None:
+        slopes = [(right[1] - left[1]) / (right[0] - left[0]) for left, right in pairwise(curve)]
+        if any(after < before - 1e-6 * abs(before) for before, after in pairwise(slopes)):
+            self.report.notes.append(
+                f"The cost curve in line {line} is not convex. It is used as it stands, where "
+                "MATPOWER would take the highest of its segments' lines."
+            )
+
+    def ties(self, buses: Mapping[str, object]) -> Iterator[Tie]:
+        count = 0
+        for line, (start, end, x, rating, tap, shift, status), row in self._read("branch"):
+            ends = self._bus(line, start), self._bus(line, end)
+            if status <= 0 or not all(bus in buses for bus in ends):
+                self.left_out["branches out of service"] += 1
+                continue
+            if start == end:
+                self.left_out["branches from a bus to itself"] += 1
+                continue
+            count += 1
+            self.lines["ties", str(count)] = line
+            reactance = x * (tap or 1.0)
+            limit = rating if 0 != rating < QUANTITIES["limit"].high else inf
+            low, high = self._flow_within_angles(line, row[_ANGLE_LIMITS], reactance, shift)
+            forward, reverse = min(limit, high), min(limit, -low)
+            uneven = None if reverse == forward else reverse
+            yield Tie(*ends, forward, 0.0, reactance, shift, uneven)
+
+    def _flow_within_angles(
+        self, line: int, limits: list[float], reactance: float, shift: float
+    ) -> tuple[float, float]:
+        """In a DC model, a limit on the angle across a branch is a limit on its flow."""
+        if len(limits) < 2 or not any(limits):
+            return -inf, inf
+        lowest = -inf if limits[0] <= -360 else limits[0]
+        highest = inf if limits[1] >= 360 else limits[1]
+        if not lowest <= shift <= highest:
+            cause = "angle limits that rule out a flow of 0 are not supported"
+            self.fault(line, f"branch, columns ANGMIN and ANGMAX: {cause}")
+        elif reactance:
+            flows = (self.base_mva * radians(a - shift) / reactance for a in (lowest, highest))
+            largest = QUANTITIES["limit"].high
+            low, high = sorted(flow if abs(flow) <= largest else flow * inf for flow in flows)
+            return low, high
+        return -inf, inf
+
+    def remarks(self, buses: Mapping[str, object], ties: tuple[Tie, ...]) -> Iterator[str]:
+        from scipy.cluster.hierarchy import DisjointSet
+
+        if self.left_out:
+            yield f"Left out: {'; '.join(f'{k}: {n}' for k, n in self.left_out.items())}."
+        known = ("version", "baseMVA", *_COLUMNS, *_USER_EXTENSIONS)
+        if unused := [key for key in self.values if key not in known]:
+            yield f"Not used, as in MATPOWER's plain DC model: mpc.{', mpc.'.join(unused)}."
+        islands = DisjointSet(buses)
+        for tie in ties:
+            islands.merge(tie.from_area, tie.to_area)
+        if islands.n_subsets > 1:
+            yield f"The network has {islands.n_subsets} islands, and each balances by itself."
+        references = [islands[bus] for bus in buses if self.bus_types[bus] == _REFERENCE]
+        if len(set(references)) < len(references):
+            yield "An island has several reference buses. The angle between them is left free."
+
+
+def _extended(curve: Curve, p_min: float, p_max: float) -> Curve:
+    """MATPOWER carries the first and last segments on to the unit's limits."""
+
+    def along(near: tuple[float, float], far: tuple[float, float], mw: float) -> Curve:
+        return ((mw, near[1] + (far[1] - near[1]) / (far[0] - near[0]) * (mw - near[0])),)
+
+    if len(curve) < 2:
+        return curve
+    before = along(curve[0], curve[1], p_min) if p_min < curve[0][0] else ()
+    after = along(curve[-1], curve[-2], p_max) if p_max > curve[-1][0] else ()
+    return (*before, *curve, *after)

@@ -1,0 +1,32 @@
+"""A plant log, for fitting cost curves."""
+
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from dispatchlab.case.tables.parsing import parse
+from dispatchlab.case.tables.schema import MEASUREMENTS
+from dispatchlab.errors import InputError
+from dispatchlab.readers.folder import read_contents
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def read_measurements(path: str | PathLike[str]) -> "DataFrame":
+    """The columns unit, mw, cost and, if any is stated, gcv (NaN where it is not).
+
+    `path` is a table, or a case folder or workbook with a measurements table.
+    """
+    import pandas as pd
+
+    contents = read_contents(Path(path), lone_table="measurements")
+    if "measurements" not in contents.grids:
+        raise InputError(*contents.report.faults, f"{path}: has no measurements table")
+    table = parse(contents.grids["measurements"], MEASUREMENTS, contents.report)
+    if table.usable and not len(table):
+        table.fault(None, None, "has no rows")
+    contents.report.raise_faults()
+    numbers = ["mw", "cost", *(["gcv"] if table.filled("gcv") else [])]
+    frame = pd.DataFrame({column: table[column] for column in ("unit", *numbers)})
+    return frame.astype(dict.fromkeys(numbers, float))

@@ -1,0 +1,101 @@
+"""A case as the settings and the rows of its tables."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, fields
+from math import inf
+
+from dispatchlab.case import Case, Unit
+from dispatchlab.case.tables.schema import SCHEMAS
+from dispatchlab.case.tables.settings import FORMAT, NUMBER_SETTINGS
+from dispatchlab.case.unit import DEFAULT_AREA
+
+Record = Mapping[str, object]
+Rows = list[list[object]]
+
+_UNIT_DEFAULTS = {f.name: f.default for f in fields(Unit) if f.name in SCHEMAS["units"].columns}
+_CASE_DEFAULTS = {field.name: field.default for field in fields(Case)}
+# A table that is written as a template shows these even when they are empty.
+_ALWAYS_SHOWN = {"units": ("p_min", "p_max", "c2", "c1", "c0"), "ties": ("limit",)}
+
+
+def settings_of(case: Case) -> dict[str, object]:
+    optional = {key: getattr(case, key) for key in ("title", "currency", *NUMBER_SETTINGS)}
+    stated = {key: value for key, value in optional.items() if value != _CASE_DEFAULTS[key]}
+    return {"format": FORMAT, "problem": case.problem, **stated}
+
+
+def tables_of(case: Case) -> dict[str, Rows]:
+    """Each table that the case needs, header first. A default is an empty cell."""
+    records: dict[str, list[Record]] = {
+        "units": [row for name, unit in case.units.items() for row in _unit_rows(name, unit)],
+        "demand": list(_demand_rows(case)),
+        "ties": [{k: v for k, v in asdict(tie).items() if v != inf} for tie in case.ties],
+        "areas": [
+            {"area": area, **{k: v for k, v in asdict(limits).items() if v != inf}}
+            for area, limits in case.exchange_limits.items()
+        ],
+        "renewables": [
+            {"unit": name, "area": _area(r.area), "period": t, "p_min": low, "p_max": high}
+            for name, r in case.renewables.items()
+            for t, low, high in zip(case.periods, r.p_min, r.p_max, strict=True)
+        ],
+        "zones": [],
+        "curves": [],
+        "startups": [],
+    }
+    for name, unit in case.units.items():
+        listed = () if _startup_columns(unit) else [(s.hours_off, s.cost) for s in unit.startups]
+        for table, pairs in (("zones", unit.zones), ("curves", unit.curve), ("startups", listed)):
+            columns = SCHEMAS[table].required
+            records[table] += [dict(zip(columns, (name, *pair), strict=True)) for pair in pairs]
+    tables = {table: _rows(table, rows) for table, rows in records.items() if rows}
+    if case.loss_b:
+        rows = zip(case.units, case.loss_b, strict=True)
+        tables["loss_b"] = [["unit", *case.units], *([name, *row] for name, row in rows)]
+    return tables
+
+
+def _rows(table: str, records: Sequence[Record]) -> Rows:
+    used = {key for record in records for key, value in record.items() if value is not None}
+    order = SCHEMAS[table].columns
+    if table == "renewables":
+        order = ("unit", "area", "period", "p_min", "p_max")
+    columns = [key for key in order if key in used or key in _ALWAYS_SHOWN.get(table, ())]
+    return [list(columns), *([record.get(key) for key in columns] for record in records)]
+
+
+def _area(area: str) -> str | None:
+    return None if area == DEFAULT_AREA else area
+
+
+def _unit_rows(name: str, unit: Unit) -> Iterator[Record]:
+    stated = {k: v for k, default in _UNIT_DEFAULTS.items() if (v := getattr(unit, k)) != default}
+    for segment in unit.segments:
+        costs = {key: getattr(segment, key) or None for key in ("c2", "c1", "c0")}
+        valves = {key: getattr(segment, key) or None for key in ("valve_e", "valve_f")}
+        limits = {"fuel": segment.fuel, "p_min": segment.p_min, "p_max": segment.p_max}
+        yield {"unit": name, **limits, **costs, **valves, **stated, **_startup_columns(unit)}
+
+
+def _startup_columns(unit: Unit) -> Record:
+    """The columns of units.csv that state the unit's start-up costs, where they can."""
+    startups = unit.startups
+    if not 1 <= len(startups) <= 2 or startups[0].hours_off or not startups[-1].cost:
+        return {}
+    columns = {"startup_cost": startups[0].cost}
+    if len(startups) == 2:
+        columns |= {"cold_startup_cost": startups[1].cost, "cold_after": startups[1].hours_off}
+    return columns
+
+
+def _demand_rows(case: Case) -> Iterator[Record]:
+    """Reserve is summed over the areas, so the first area's rows carry all of it."""
+    named, has_reserve = case.areas != [DEFAULT_AREA], any(case.reserve)
+    for position, (area, series) in enumerate(case.demand.items()):
+        for period, demand, reserve in zip(case.periods, series, case.reserve, strict=True):
+            yield {
+                "period": period,
+                "area": area if named else None,
+                "demand": demand,
+                "reserve": reserve if has_reserve and position == 0 else None,
+            }
