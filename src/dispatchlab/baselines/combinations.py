@@ -1,0 +1,107 @@
+"""Dispatch every combination of the suppliers' choices at once, and keep the cheapest."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from math import inf, prod
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dispatchlab.baselines.limits import Rule
+from dispatchlab.baselines.offers import Offers
+from dispatchlab.baselines.period import BALANCED, OFF, Answer, Period
+from dispatchlab.case import Floats
+
+Flags = NDArray[np.bool_]
+
+# Offers in one batch: few enough to stay in the processor's cache.
+BATCH = 50_000
+LOSS_ROUNDS = 200
+
+
+def cheapest(period: Period, rule: Rule, expired: Callable[[], bool]) -> Answer:
+    """The cheapest combination that meets the demand and reserve, or else the nearest one.
+
+    The bound holds only if `rule` never misses a demand that a combination can meet.
+    """
+    offers = Offers.of(period.choices)
+    owner = np.repeat(np.arange(len(period.choices)), [len(own) for own in period.choices])
+    runs = np.array([piece is not OFF for own in period.choices for piece in own])
+    ceiling = np.where(runs, np.pad(period.ceilings, (0, len(period.choices)))[owner], 0.0)
+    finalists: list[tuple[float, float, Floats, float, Flags]] = []
+    bound = inf
+    for chosen in _batches(period, owner, max(1, BATCH // len(offers.piece))):
+        if finalists and expired():
+            bound = -inf
+            break
+        batch = _with_losses(period, offers, rule, chosen[:, offers.piece], chosen.dot(ceiling))
+        miss = np.where(batch.miss > BALANCED, batch.miss, 0.0)
+        bound = min(bound, batch.bound[miss == 0].min(initial=inf))
+        k = np.lexsort((batch.cost, miss))[0]
+        on = runs[chosen[k]][: period.units]
+        finalists.append((miss[k], batch.cost[k], batch.output[k].copy(), batch.price[k], on))
+    _, _, output, price, on = min(finalists, key=lambda finalist: finalist[:2])
+    return Answer(output, float(price), None if period.losses.present else float(bound), on)
+
+
+def _batches(period: Period, owner: NDArray[np.intp], size: int) -> Iterator[Flags]:
+    """A row a combination and a column a piece, counted through like digits of a number."""
+    counts = np.array([len(own) for own in period.choices])
+    rank = np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+    place, total = np.cumprod(counts) // counts, prod(counts.tolist())
+    for start in range(0, total, size):
+        number = np.arange(start, min(start + size, total))[:, None]
+        yield (number // place % counts)[:, owner] == rank
+
+
+@dataclass(frozen=True, eq=False)
+class _Batch:
+    """A row a combination. `miss` is the MW by which it fails the demand and the reserve."""
+
+    output: Floats
+    price: Floats
+    cost: Floats
+    bound: Floats
+    miss: Floats
+
+
+def _with_losses(period: Period, offers: Offers, rule: Rule, used: Flags, room: Floats) -> _Batch:
+    """Dispatch the demand plus the last round's loss, until the loss stops changing."""
+    loss = np.zeros(len(used))
+    for _ in range(LOSS_ROUNDS):
+        batch = _dispatch(period, offers, rule, used, period.demand + loss, room - period.reserve)
+        loss, before = period.losses(batch.output), loss
+        if np.abs(loss - before).max() <= BALANCED / 10:
+            break
+    batch.miss[:] += np.abs(loss - before)
+    return batch
+
+
+def _dispatch(
+    period: Period, offers: Offers, rule: Rule, used: Flags, demand: Floats, cap: Floats
+) -> _Batch:
+    """`cap` is the most that the units can give together and still hold the reserve."""
+
+    def share(among: Flags, mw: Floats) -> tuple[Floats, Floats]:
+        return rule(offers.c2, offers.c1, offers.p_min * among, offers.p_max * among, mw)
+
+    thermal = offers.supplier < period.units
+    output, price = share(used, demand)
+    unit_price = price
+    capped = output @ thermal > cap + BALANCED
+    if period.reserve and capped.any() and not thermal.all():
+        # The units stop at the cap, and renewables or shedding make up the rest at their price.
+        from_units, own_price = share(used & thermal, cap)
+        from_others, other_price = share(used & ~thermal, demand - cap)
+        output = np.where(capped[:, None], from_units + from_others, output)
+        price = np.where(capped, other_price, price)
+        unit_price = np.where(capped, np.minimum(own_price, price), price)
+    profit = offers.profit(np.where(thermal, unit_price[:, None], price[:, None]))
+    short_of_reserve = np.maximum(output @ thermal - cap, 0.0) if period.reserve else 0.0
+    return _Batch(
+        output=offers.by_supplier(output),
+        price=price,
+        cost=np.vecdot(offers.cost(output), used),
+        bound=price * demand - (price - unit_price) * cap - np.vecdot(profit, used),
+        miss=np.abs(output.sum(axis=1) - demand) + short_of_reserve,
+    )

@@ -1,0 +1,93 @@
+"""The equal incremental fuel cost method for several areas (Sudhakar, Chandram and Jaya Laxmi)."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import compress
+
+import numpy as np
+
+from dispatchlab.baselines import scope
+from dispatchlab.baselines.lambda_search import Trial, search
+from dispatchlab.baselines.offers import Offers
+from dispatchlab.baselines.period import Answer, Period, period_by_period, supplier_areas
+from dispatchlab.baselines.proposal import Proposal
+from dispatchlab.case import Case, ExchangeLimits, Floats
+
+NOTE = (
+    "ties only cap each area's net exchange; single lines and transfer costs "
+    "play no part in the choice of outputs"
+)
+
+
+def equal_lambda(case: Case, seed: int, expired: Callable[[], bool]) -> Proposal:
+    scope.refuse("equal-lambda", len(case.areas) == 1, "needs several areas")
+    scope.refuse("equal-lambda", case.has_losses, "takes no losses")
+    scope.require_rising_incremental_costs("equal-lambda", case)
+    number = {area: a for a, area in enumerate(case.areas)}
+    home = np.array([number[area] for area in supplier_areas(case)])
+    exports = _export_ranges(case)
+    notes = [NOTE, *scope.horizon_notes(case), *scope.valve_notes(case)]
+    roles: list[str] = []
+
+    def solve(period: Period) -> Answer:
+        if len(case.periods) == 1:
+            roles.append(_roles(case.areas, period, home))
+        return _solve(period, home, exports)
+
+    proposal = period_by_period(case, solve, expired, notes)
+    return replace(proposal, notes=(*proposal.notes, *roles))
+
+
+def _export_ranges(case: Case) -> Floats:
+    """The least and most net export of each area: its own caps, or else what its ties carry."""
+    carried = {area: np.zeros(2) for area in case.areas}
+    for tie in case.ties:
+        carried[tie.from_area] += tie.flow_range
+        carried[tie.to_area] -= tie.flow_range[::-1]
+    caps = [case.exchange_limits.get(area, ExchangeLimits()) for area in case.areas]
+    allowed = np.array([(-cap.import_limit, cap.export_limit) for cap in caps])
+    ranges: Floats = np.clip(list(carried.values()), allowed[:, :1], allowed[:, 1:])
+    return ranges
+
+
+def _solve(period: Period, home: np.ndarray, exports: Floats) -> Answer:
+    """Dispatch centrally, with each unit held between its outputs at its area's two extremes."""
+    offers = Offers.of(period.choices)
+    p_min, p_max = offers.p_min.copy(), offers.p_max.copy()
+    totals = period.area_demand[:, None] + exports
+    price_ranges = np.tile([-np.inf, np.inf], (len(totals), 1))
+    for area in np.unique(home):
+        local, own = _local(period, home, area), home[offers.supplier] == area
+        least, most = totals[area]
+        if least > local.p_min.sum():
+            price_ranges[area, 0], p_min[own], _ = _dispatch(local, least)
+        if most < local.p_max.sum():
+            price_ranges[area, 1], p_max[own], _ = _dispatch(local, most)
+    central = _dispatch(replace(offers, p_min=np.minimum(p_min, p_max), p_max=p_max), period.demand)
+    prices = np.clip(central.price, *price_ranges.T)
+
+    # The dual value of the fuel cost under these caps; transfers can only add to it.
+    at_cap = np.select([prices > central.price, prices < central.price], list(totals.T))
+    profit = offers.profit(prices[home[offers.supplier]]).sum()
+    bound = central.price * period.demand + (prices - central.price) @ at_cap - profit
+    return Answer(offers.by_supplier(central.output), prices, float(bound))
+
+
+def _roles(areas: list[str], period: Period, home: np.ndarray) -> str:
+    """An area whose own λ is above that of the central dispatch imports."""
+    system = _dispatch(Offers.of(period.choices), period.demand).price
+    roles = []
+    for a, (area, demand) in enumerate(zip(areas, period.area_demand, strict=True)):
+        if a in home:
+            own = _dispatch(_local(period, home, a), demand)
+            dearer = own.price > system if abs(own.surplus) < 1e-6 else own.surplus < 0
+            roles.append(f"{area} {own.price:.4f} ({'importer' if dearer else 'exporter'})")
+    return f"central λ {system:.4f}; each area's own λ: {', '.join(roles)}"
+
+
+def _local(period: Period, home: np.ndarray, area: int) -> Offers:
+    return Offers.of(list(compress(period.choices, home == area)))
+
+
+def _dispatch(offers: Offers, demand: float) -> Trial:
+    return search(offers, offers.response, lambda output: float(output.sum()) - demand)

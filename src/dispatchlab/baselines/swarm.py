@@ -1,0 +1,68 @@
+"""The particle swarm of the coal-quality paper."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from dispatchlab.baselines import scope
+from dispatchlab.baselines.landscape import Landscape
+from dispatchlab.baselines.period import Answer, Period, period_by_period
+from dispatchlab.baselines.proposal import Proposal
+from dispatchlab.case import Case, Floats
+from dispatchlab.errors import InputError
+
+
+@dataclass(frozen=True)
+class Swarm:
+    """The defaults are the paper's, except for `iterations`, which it does not state."""
+
+    particles: int = 10
+    iterations: int = 500
+    own_pull: float = 2.0
+    swarm_pull: float = 2.0
+    first_inertia: float = 0.9
+    last_inertia: float = 0.4
+
+    def __post_init__(self) -> None:
+        if self.particles < 1 or self.iterations < 0:
+            raise InputError("a swarm needs at least one particle, and 0 or more iterations")
+
+    def __call__(self, case: Case, seed: int, expired: Callable[[], bool]) -> Proposal:
+        scope.require_dispatch("pso", case)
+        scope.refuse("pso", len(case.areas) > 1, "dispatches one area, and knows no ties")
+        if seed < 0:
+            raise InputError(f"the seed is {seed}; it must be 0 or more")
+        random = np.random.default_rng(seed)
+        notes = scope.horizon_notes(case)
+        return period_by_period(case, lambda p: self._fly(p, random, expired), expired, notes)
+
+    def _fly(
+        self, period: Period, random: np.random.Generator, expired: Callable[[], bool]
+    ) -> Answer:
+        land = Landscape(period)
+        shape = (self.particles, len(period.choices))
+        slowest, fastest = _velocity_limits(land.p_min, land.p_max)
+        velocity = random.uniform(slowest, fastest, shape)
+        position = land.repair(random.uniform(land.p_min, land.p_max, shape))
+        best, best_miss, best_cost = position.copy(), land.miss(position), land.cost(position)
+        for inertia in np.linspace(self.first_inertia, self.last_inertia, self.iterations):
+            if expired():
+                break
+            leader = best[np.lexsort((best_cost, best_miss))[0]]
+            velocity = inertia * velocity + self.own_pull * random.random(shape) * (best - position)
+            velocity += self.swarm_pull * random.random(shape) * (leader - position)
+            velocity = np.clip(velocity, slowest, fastest)
+            position = land.repair(position + velocity)
+            miss, cost = land.miss(position), land.cost(position)
+            # No saving makes up for a missed demand.
+            better = (miss < best_miss) | ((miss == best_miss) & (cost < best_cost))
+            best[better] = position[better]
+            best_miss[better], best_cost[better] = miss[better], cost[better]
+        return Answer(best[np.lexsort((best_cost, best_miss))[0]])
+
+
+def _velocity_limits(p_min: Floats, p_max: Floats) -> tuple[Floats, Floats]:
+    """−p_min/2 and p_max/2. Half the range stands in where that would bar a direction."""
+    width = p_max - p_min
+    return -np.where(p_min > 0, p_min, width) / 2, np.where(p_max > 0, p_max, width) / 2
