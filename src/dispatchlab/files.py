@@ -16,7 +16,11 @@ from dispatchlab.errors import InputError
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-MANIFEST = ".dispatchlab.json"
+STAMP = f"dispatchlab {'0' * 64}"
+_IN_THE_WAY = (
+    "is in the way: it is not this command's own output, or was edited since. "
+    "Move it, or write elsewhere"
+)
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
@@ -38,7 +42,23 @@ def write_atomic(path: str | os.PathLike[str], content: str | bytes) -> None:
         raise InputError(f"{target}: cannot be written: {error.strerror}") from None
 
 
-def check_directory(directory: str | os.PathLike[str], names: Iterable[str]) -> None:
+def write_stamped(path: str | os.PathLike[str], content: str | bytes) -> None:
+    """Write a lone file, with its own hash in place of `STAMP`, and never over someone else's.
+
+    The hash shows later that dispatchlab wrote the file, and that nobody has edited it.
+    """
+    target, data, blank = Path(path), _encoded(content), STAMP.encode()
+    if os.path.lexists(target):
+        old = target.read_bytes() if target.is_file() and os.access(target, os.R_OK) else b""
+        stamp = re.search(rb"dispatchlab ([0-9a-f]{64})", old)
+        if not stamp or _digest(old.replace(stamp[0], blank)) != stamp[1].decode():
+            raise InputError(f"{target}: {_IN_THE_WAY}")
+    write_atomic(target, data.replace(blank, f"dispatchlab {_digest(data)}".encode()))
+
+
+def check_directory(
+    directory: str | os.PathLike[str], names: Iterable[str], *, kind: str = "results"
+) -> None:
     """Raise now what `write_directory` would raise for these files after a long solve."""
     folder = Path(directory)
     try:
@@ -47,34 +67,34 @@ def check_directory(directory: str | os.PathLike[str], names: Iterable[str]) -> 
             raise InputError(f"{nearest}: is a file, not a folder")
         if not os.access(nearest, os.W_OK):
             raise InputError(f"{nearest}: cannot be written: permission denied")
-        ours = _own_files(folder)
+        ours = _own_files(_manifest(folder, kind))
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
     if theirs := [name for name in names if os.path.lexists(folder / name) and name not in ours]:
-        cause = "dispatchlab did not write it, or it was changed since: move it, or write elsewhere"
-        raise InputError(*(f"{folder / name}: is in the way. {cause}" for name in theirs))
+        raise InputError(*(f"{folder / name}: {_IN_THE_WAY}" for name in theirs))
 
 
 def write_directory(
-    directory: str | os.PathLike[str], files: Mapping[str, str | bytes], *, prune: bool = True
+    directory: str | os.PathLike[str], files: Mapping[str, str | bytes], *, kind: str = "results"
 ) -> None:
-    """Write `files`, by name, in place of an earlier run's, and touch nothing else.
+    """Write `files`, by name, in place of an earlier run's of this `kind`, and touch no others.
 
     A hidden manifest holds the hash of each file written, so a file that the user has edited
-    counts as theirs. With `prune`, an earlier run's files that this one lacks are removed.
+    counts as theirs. An earlier run's files that this one lacks are removed.
     """
     folder = Path(directory)
-    check_directory(folder, files)
-    earlier = _own_files(folder)
+    check_directory(folder, files, kind=kind)
+    manifest = _manifest(folder, kind)
+    earlier = _own_files(manifest)
     hashes = {name: [_digest(_encoded(content))] for name, content in files.items()}
     # Both versions are listed first, so that an interrupted run leaves every file recognised.
     both = {name: earlier.get(name, []) + hashes.get(name, []) for name in (*earlier, *hashes)}
-    _write_manifest(folder, both)
+    _write_manifest(manifest, both)
     for name, content in files.items():
         write_atomic(folder / name, content)
-    for name in earlier.keys() - files.keys() if prune else ():
+    for name in earlier.keys() - files.keys():
         (folder / name).unlink()
-    _write_manifest(folder, hashes if prune else earlier | hashes)
+    _write_manifest(manifest, hashes)
 
 
 def csv_text(frame: "DataFrame") -> str:
@@ -114,20 +134,22 @@ def _digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
-def _write_manifest(folder: Path, hashes: Mapping[str, list[str]]) -> None:
-    write_atomic(folder / MANIFEST, json.dumps({"format": 1, "sha256": hashes}, indent=1))
+def _manifest(folder: Path, kind: str) -> Path:
+    return folder / f".dispatchlab-{kind}"
 
 
-def _own_files(folder: Path) -> dict[str, list[str]]:
-    """The files directly in the folder that are still as dispatchlab wrote them."""
-    if not (folder / MANIFEST).exists():
+def _write_manifest(manifest: Path, hashes: Mapping[str, list[str]]) -> None:
+    write_atomic(manifest, json.dumps({"format": 1, "sha256": hashes}, indent=1))
+
+
+def _own_files(manifest: Path) -> dict[str, list[str]]:
+    """The files beside the manifest that are still as dispatchlab wrote them."""
+    if not manifest.exists():
         return {}
     try:
-        listed = json.loads((folder / MANIFEST).read_bytes())["sha256"]
-        present = [file for file in folder.iterdir() if file.name in listed and file.is_file()]
+        listed = json.loads(manifest.read_bytes())["sha256"]
+        present = [f for f in manifest.parent.iterdir() if f.name in listed and f.is_file()]
         found = {file.name: _digest(file.read_bytes()) for file in present if not file.is_symlink()}
         return {name: [digest] for name, digest in found.items() if digest in listed[name]}
     except (ValueError, KeyError, TypeError, RecursionError):
-        raise InputError(
-            f"{folder / MANIFEST}: is damaged: remove it, or write elsewhere"
-        ) from None
+        raise InputError(f"{manifest}: is damaged: remove it, or write elsewhere") from None

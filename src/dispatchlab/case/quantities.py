@@ -12,7 +12,7 @@ LARGEST_COST = 1e14
 
 @dataclass(frozen=True, slots=True)
 class Quantity:
-    """`labels` matches a unit in lower case, with any currency as `$` and no punctuation but `/`.
+    """`labels` matches a unit in lower case, with any currency as `$` and no spaces.
 
     An `unlimited` quantity is infinite where it is not stated, and an `optional` one is None.
     """
@@ -28,7 +28,7 @@ class Quantity:
         """Why `value` is not such a quantity, if it is not."""
         if value is None and self.optional:
             return None
-        if not isinstance(value, Real):
+        if not isinstance(value, (float, int, Real)):
             return f"{value!r} is not a number"
         try:
             number = float(value)
@@ -55,7 +55,7 @@ _HOURS = Quantity("hours", "h", 0, 1e9)
 _RUNNING_COST = Quantity("currency per hour", r"\$(/h)?", -1e12, 1e12)
 _EVENT_COST = Quantity("currency", r"\$(/start|/stop)?", 0, 1e12)
 _PRICE = Quantity("currency per MWh", r"\$(/mw(/?h)?)?", 0, 1e9)
-_CALORIFIC = Quantity("one unit throughout", ".*", 1e-6, 1e9, optional=True)
+_CALORIFIC = Quantity("energy per mass", r"[kmg]?(cal|j|btu)/\w+", 1e-6, 1e9, optional=True)
 
 QUANTITIES = {
     "p_min": _POWER,

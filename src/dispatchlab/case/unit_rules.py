@@ -1,9 +1,11 @@
 """The rules that units obey. A comparison with NaN is false here, so a NaN is reported once."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from itertools import pairwise
-from math import inf, pi
+from math import inf, isnan, pi
 from operator import attrgetter
+from typing import Any
 
 from dispatchlab.case.faults import Fault
 from dispatchlab.case.quantities import LARGEST_COST, QUANTITIES
@@ -22,14 +24,17 @@ _commitment_data = attrgetter(*_COMMITMENT_FIELDS)
 _NO_COMMITMENT_DATA = _commitment_data(Unit(()))
 
 
-def objections(quantity: str, values: list[object]) -> Iterator[tuple[int, str]]:
+def objections(quantity: str, values: list[Any]) -> Iterator[tuple[int, str]]:
     """The position of each value that is no such quantity, and why."""
     kind = QUANTITIES[quantity]
-    low, high = kind.low, kind.high
-    unstated = inf if kind.unlimited else None if kind.optional else low
+    unstated = {inf if kind.unlimited else kind.low, None if kind.optional else kind.low}
+    with suppress(TypeError, OverflowError):  # The quick way, when nothing is wrong.
+        stated = set(values) - unstated if values and values[0] in unstated else values
+        if not stated or (
+            kind.low <= min(stated) <= max(stated) <= kind.high and not isnan(sum(stated))
+        ):
+            return
     for position, value in enumerate(values):
-        if value is unstated or (isinstance(value, float) and low <= value <= high):
-            continue
         if cause := kind.objection(value):
             yield position, cause
 

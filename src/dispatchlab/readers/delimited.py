@@ -9,7 +9,7 @@ from itertools import islice, zip_longest
 from pathlib import Path
 
 from dispatchlab.case.tables.cells import is_empty
-from dispatchlab.case.tables.parsing import ROWS_SEARCHED_FOR_HEADER
+from dispatchlab.case.tables.header import ROWS_SEARCHED_FOR_HEADER
 from dispatchlab.case.tables.table import Grid
 from dispatchlab.errors import InputError
 from dispatchlab.files import unescaped
@@ -63,12 +63,10 @@ def _separator(text: str) -> str:
     best = max(reversed(_SEPARATORS), key=lambda separator: scores[separator][0])
     if scores[best][0]:
         return best
-    lone_column = all(re.fullmatch(r"\W*\d+(,\d+)?\s*", line) for line in text.split()[1:50])
-    return (
-        ";"
-        if lone_column and "," in text and "," not in text.split()[0]
-        else max(_SEPARATORS, key=scores.__getitem__)
-    )
+    header, _, body = text.strip().partition("\n")
+    if not any(separator in header for separator in _SEPARATORS):
+        return ";" if re.search(r"\d,\d", body) else ","  # One column: its commas are in numbers.
+    return max(_SEPARATORS, key=scores.__getitem__)
 
 
 def grid_of_rows(
@@ -78,7 +76,7 @@ def grid_of_rows(
     kept = {number: row for number, row in rows if not _is_blank(row)}
     if len(kept) * max(map(len, kept.values()), default=0) > MOST_CELLS:
         raise InputError(f"{source}: has more than the limit of {MOST_CELLS:,} cells")
-    columns = list(zip_longest(*kept.values(), fillvalue="" if separator else None))
+    columns = list(zip_longest(*kept.values()))
     return Grid(source, columns, list(kept), separator=separator)
 
 

@@ -152,14 +152,20 @@ def _read_sheets(contents: Contents, lone_table: str) -> None:
 
 
 def _read_settings_sheet(contents: Contents, grid: Grid) -> None:
-    """A row for each setting: its name, then its value."""
+    """A row for each setting, under the headings setting and value if there are any."""
     contents.settings_source = grid.source
     columns = [column for column in grid.columns if not all(map(cells.is_empty, column))]
-    rows = list(zip(grid.labels, *columns, strict=True))
-    headers = [at for at, row in enumerate(rows) if squeezed(cells.text(row[-1])) == "value"]
-    for label, name, *values in rows[headers[0] + 1 if headers else 0 :]:
-        key = cells.text(name)
-        if key in contents.settings or not all(map(cells.is_empty, values[1:])):
-            cause = "each setting has one row, with its name and its value"
+    rows = list(zip(*columns, strict=True))
+    headings, start = ["setting", "value", *[""] * len(columns)], 0
+    for at, row in enumerate(rows):
+        if "value" in (words := [squeezed(cells.text(cell)) for cell in row]):
+            headings, start = ["setting" if w in ("key", "name") else w for w in words], at + 1
+            break
+    for label, row in zip(grid.labels[start:], rows[start:], strict=True):
+        filled = {h: c for h, c in zip(headings, row, strict=False) if not cells.is_empty(c)}
+        key = cells.text(filled.get("setting"))
+        if key in contents.settings or filled.keys() - {"setting", "value", *_ASIDES}:
+            cause = "each setting has one row, with the columns setting, value and perhaps note"
             contents.report.faults.append(f"{grid.source}, row {label}: {cause}")
-        contents.settings[key] = values[0] if values else None
+        elif filled.keys() - _ASIDES:
+            contents.settings[key] = filled.get("value")

@@ -15,6 +15,7 @@ from dispatchlab.case.tables.schema import SCHEMAS
 from dispatchlab.case.tables.settings import FORMAT, check_format
 from dispatchlab.case.tables.table import Report
 from dispatchlab.errors import InputError
+from dispatchlab.files import STAMP
 from dispatchlab.readers.delimited import grid_of_rows
 from dispatchlab.readers.pglib_uc import case_of_document
 from dispatchlab.readers.pglib_uc_writer import document_of, losses_in_pglib
@@ -26,8 +27,9 @@ _OWN_KEY = "dispatchlab"
 
 def read_json_case(path: Path, name: str, notes: list[str]) -> Case:
     document = read_json(path, notes)
-    if isinstance(document, dict) and "format" in document:
-        check_format(document.pop("format"), str(path))
+    if isinstance(document, dict):
+        check_format(document.pop("format", FORMAT), str(path))
+        document.pop("written_by", None)
     if isinstance(document, dict) and _OWN_KEY in document:
         stated = _stated_case(document.pop(_OWN_KEY), f"{path}, {_OWN_KEY}", name, notes)
         if not any(losses_in_pglib(stated)) and document_of(stated) == document:
@@ -40,7 +42,8 @@ def json_text(case: Case) -> str:
     document = document_of(case)
     if case_of_document(document, case.name, case.name, []) != case:
         document[_OWN_KEY] = {"settings": settings_of(case), **tables_of(case)}
-    return json.dumps({"format": FORMAT, **document}, allow_nan=False, default=float) + "\n"
+    document = {"format": FORMAT, "written_by": STAMP, **document}
+    return json.dumps(document, allow_nan=False, default=float) + "\n"
 
 
 def _stated_case(stated: Any, source: str, name: str, notes: list[str]) -> Case:

@@ -12,11 +12,11 @@ from dispatchlab.case.quantities import QUANTITIES
 from dispatchlab.case.tables.cells import text
 from dispatchlab.case.tables.table import Report
 from dispatchlab.errors import InputError
+from dispatchlab.readers.curves import Curve, extended, is_convex
 from dispatchlab.readers.matlab import Assignment, read_assignments
 from dispatchlab.readers.text import read_text
 
 Row = tuple[int, list[float]]
-Curve = tuple[tuple[float, float], ...]
 
 # The columns that a DC model reads, by MATPOWER's names for them.
 _COLUMNS = {
@@ -67,6 +67,7 @@ class _Network:
         self.source, self.values, self.report = source, values, report
         self.lines: dict[tuple[str, str | None], int] = {}
         self.bus_types: dict[str, float] = {}
+        self.concave_lines: list[int] = []
         self.left_out: Counter[str] = Counter()
         if missing := [key for key in ("baseMVA", *_COLUMNS) if key not in values]:
             raise InputError(f"{source}: a MATPOWER case needs mpc.{', mpc.'.join(missing)}")
@@ -139,7 +140,7 @@ class _Network:
             self.lines["units", name] = line
             coefficients, curve = self._cost(*costs[at])
             segment = Segment(p_min, p_max, coefficients[0], coefficients[1], coefficients[2])
-            yield name, Unit((segment,), bus, _extended(curve, p_min, p_max))
+            yield name, Unit((segment,), bus, extended(curve, p_min, p_max))
 
     def _cost(self, line: int, row: list[float]) -> tuple[list[float], Curve]:
         model, count = row[0], row[3]
@@ -155,7 +156,7 @@ class _Network:
             numbers = row[4 : 4 + int(length)]
             curve = tuple(zip(numbers[::2], numbers[1::2], strict=True))
             if all(left[0] < right[0] for left, right in pairwise(curve)):
-                self._note_concave(line, curve)
+                self.concave_lines += [] if is_convex(curve) else [line]
                 return none, curve
             self.fault(line, "gencost: the points must be in rising order of MW")
         else:
@@ -164,14 +165,6 @@ class _Network:
                 return padded[-3:], ()
             self.fault(line, "gencost: a polynomial above the second degree is not supported")
         return none, ()
-
-    def _note_concave(self, line: int, curve: Curve) -> None:
-        slopes = [(right[1] - left[1]) / (right[0] - left[0]) for left, right in pairwise(curve)]
-        if any(after < before - 1e-6 * abs(before) for before, after in pairwise(slopes)):
-            self.report.notes.append(
-                f"The cost curve in line {line} is not convex. It is used as it stands, where "
-                "MATPOWER would take the highest of its segments' lines."
-            )
 
     def ties(self, buses: Mapping[str, object]) -> Iterator[Tie]:
         count = 0
@@ -196,10 +189,9 @@ class _Network:
         self, line: int, limits: list[float], reactance: float, shift: float
     ) -> tuple[float, float]:
         """In a DC model, a limit on the angle across a branch is a limit on its flow."""
-        if len(limits) < 2 or not any(limits):
-            return -inf, inf
-        lowest = -inf if limits[0] <= -360 else limits[0]
-        highest = inf if limits[1] >= 360 else limits[1]
+        lowest, highest = [*limits, 0.0, 0.0][:2]
+        lowest = -inf if lowest == 0 or lowest <= -360 else lowest
+        highest = inf if highest == 0 or highest >= 360 else highest
         if not lowest <= shift <= highest:
             cause = "angle limits that rule out a flow of 0 are not supported"
             self.fault(line, f"branch, columns ANGMIN and ANGMAX: {cause}")
@@ -215,6 +207,12 @@ class _Network:
 
         if self.left_out:
             yield f"Left out: {'; '.join(f'{k}: {n}' for k, n in self.left_out.items())}."
+        if self.concave_lines:
+            yield (
+                f"{len(self.concave_lines)} cost curve(s), from line {self.concave_lines[0]}, are "
+                "not convex. They are used as they stand, where MATPOWER would take the highest "
+                "of their segments' lines."
+            )
         known = ("version", "baseMVA", *_COLUMNS, *_USER_EXTENSIONS)
         if unused := [key for key in self.values if key not in known]:
             yield f"Not used, as in MATPOWER's plain DC model: mpc.{', mpc.'.join(unused)}."
@@ -226,16 +224,3 @@ class _Network:
         references = [islands[bus] for bus in buses if self.bus_types[bus] == _REFERENCE]
         if len(set(references)) < len(references):
             yield "An island has several reference buses. The angle between them is left free."
-
-
-def _extended(curve: Curve, p_min: float, p_max: float) -> Curve:
-    """MATPOWER carries the first and last segments on to the unit's limits."""
-
-    def along(near: tuple[float, float], far: tuple[float, float], mw: float) -> Curve:
-        return ((mw, near[1] + (far[1] - near[1]) / (far[0] - near[0]) * (mw - near[0])),)
-
-    if len(curve) < 2:
-        return curve
-    before = along(curve[0], curve[1], p_min) if p_min < curve[0][0] else ()
-    after = along(curve[-1], curve[-2], p_max) if p_max > curve[-1][0] else ()
-    return (*before, *curve, *after)

@@ -55,8 +55,7 @@ class _Reader:
             self.fault("time_periods", "must be a whole number, at least 1")
         elif cause := size_objection(max(len(thermal) + len(free), 1), int(periods)):
             self.fault("time_periods", cause)
-        if not (periods >= 1 and thermal) or size_objection(len(thermal) + len(free), int(periods)):
-            self.report.raise_faults()
+        self.report.raise_faults()
         demand = self.series(document["demand"], "demand")
         if len(demand) != periods:
             self.fault("demand", f"has {len(demand)} values, but time_periods is {periods:g}")

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import pairwise
 from math import inf
 from typing import Any
 
 import numpy as np
 
 from dispatchlab.case import Case, Unit
+from dispatchlab.readers.curves import is_convex
 
 _LONG_AGO = 10_000
 
@@ -51,7 +51,7 @@ def _unit_losses(unit: Unit) -> list[str]:
         "valve points": any(segment.valve_e for segment in unit.segments),
         "fuel segments": len(unit.segments) > 1,
         "prohibited zones": unit.zones,
-        "a curve that is not convex": not _is_convex(_points(unit)),
+        "a curve that is not convex": not is_convex(_points(unit)),
         "shut-down costs": unit.shutdown_cost,
         "a colder start that is cheaper": costs != sorted(costs),
         "times that are not whole hours": any(h != inf and h % 1 for h in hours),
@@ -69,11 +69,6 @@ def _unit_losses(unit: Unit) -> list[str]:
         ),
     }
     return [feature for feature, present in features.items() if present]
-
-
-def _is_convex(points: list[tuple[float, float]]) -> bool:
-    slopes = [(b[1] - a[1]) / (b[0] - a[0]) for a, b in pairwise(points)]
-    return all(b >= a - 1e-6 * max(1, abs(a)) for a, b in pairwise(slopes))
 
 
 def document_of(case: Case) -> dict[str, Any]:

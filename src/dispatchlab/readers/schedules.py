@@ -36,10 +36,6 @@ def read_schedule(case: Case, path: str | PathLike[str]) -> Schedule:
 
 def schedule_from_frame(case: Case, frame: "DataFrame") -> Schedule:
     """A schedule from a row for each unit and period, or a row a period and a column a unit."""
-    # Rows that were put in another order keep their periods in the index.
-    numbered = frame.index.name is None and set(frame.index) == set(case.periods)
-    if numbered and not {"period", "unit"} & {str(c).casefold() for c in frame.columns}:
-        frame = frame.rename_axis("period")
     return _from_grid(case, frame_grid("schedule", frame, SCHEDULE))
 
 

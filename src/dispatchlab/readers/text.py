@@ -4,12 +4,16 @@ import codecs
 import json
 import re
 import tomllib
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
 from dispatchlab.errors import InputError
 
 MOST_FILE_BYTES = 128 * 2**20
+MOST_NESTING = 32
+_STEPS = dict(zip(b"[{}]", (1, 1, -1, -1), strict=True))
+_NEITHER_BRACKET_NOR_QUOTE = bytes(set(range(256)) - set(b'[{}]"'))
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -46,7 +50,7 @@ def read_text(path: Path, notes: list[str]) -> str:
         encoding = _code_page(data)
         text = data.decode(encoding, errors="replace")
         notes.append(
-            f"{path} is not UTF-8, and was read as {encoding}. If a name looks wrong, "
+            f"{path} is not valid UTF-8, and was read as {encoding}. If a name looks wrong, "
             "save the file as UTF-8."
         )
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
@@ -69,6 +73,9 @@ def _marked_encoding(data: bytes) -> str | None:
 
 def _code_page(data: bytes) -> str:
     """A few accents are too little to detect anything from, and are most often Western."""
+    damaged = data.decode(errors="replace")
+    if 2 * damaged.count("\ufffd") < len(re.findall(r"[^\0-\x7f]", damaged)):
+        return "utf-8"  # With a few stray bytes.
     if not re.search(rb"[\x80-\xff]{3}", data):
         return "cp1252"
     from charset_normalizer import from_bytes
@@ -76,6 +83,16 @@ def _code_page(data: bytes) -> str:
     words = b" ".join(re.findall(rb"[^\0-@]*[\x80-\xff][^\0-?]*", data[:20_000]))
     best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"
+
+
+def _shallow_text(path: Path, notes: list[str]) -> str:
+    """The text, unless its brackets are nested so deeply that a parser would overflow."""
+    text = read_text(path, notes)
+    marks = re.sub(rb"\\.", b"", text.encode()).translate(None, _NEITHER_BRACKET_NOR_QUOTE)
+    brackets = b"".join(marks.replace(b'""', b"").split(b'"')[::2])
+    if any(depth > MOST_NESTING for depth in accumulate(map(_STEPS.__getitem__, brackets))):
+        raise InputError(f"{path}: is nested deeper than the limit of {MOST_NESTING} levels")
+    return text
 
 
 def read_json(path: Path, notes: list[str]) -> Any:
@@ -88,10 +105,9 @@ def read_json(path: Path, notes: list[str]) -> Any:
                 seen.add(key)
         return found
 
+    text = _shallow_text(path, notes)
     try:
-        return json.loads(read_text(path, notes), object_pairs_hook=without_repeats)
-    except RecursionError:
-        raise InputError(f"{path}: is nested far deeper than any case") from None
+        return json.loads(text, object_pairs_hook=without_repeats)
     except InputError:
         raise
     except ValueError as error:
@@ -99,12 +115,9 @@ def read_json(path: Path, notes: list[str]) -> Any:
 
 
 def read_toml(path: Path, notes: list[str]) -> dict[str, Any]:
+    text = _shallow_text(path, notes).replace("\xa0", " ")
     try:
-        return tomllib.loads(read_text(path, notes))
-    except RecursionError:
-        raise InputError(f"{path}: is nested far deeper than any case") from None
-    except InputError:
-        raise
-    except ValueError as error:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
         hint = 'text goes in straight quotes, and numbers have a decimal point: title = "A"'
         raise InputError(f"{path}: is not valid TOML: {error}; {hint}") from None

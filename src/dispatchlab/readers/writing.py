@@ -7,10 +7,11 @@ from dataclasses import fields
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from zipfile import ZipFile
 
 from dispatchlab.case import Case, Unit
 from dispatchlab.errors import InputError
-from dispatchlab.files import check_directory, rows_as_csv, write_directory
+from dispatchlab.files import STAMP, check_directory, rows_as_csv, write_directory, write_stamped
 from dispatchlab.readers.folder import SETTINGS_SHEET, is_case_file
 from dispatchlab.readers.json_case import json_text
 from dispatchlab.readers.loading import load
@@ -36,16 +37,20 @@ def write_case(case: Case, path: str | PathLike[str]) -> None:
         files = {target.name: json_text(case)}
     elif suffix == ".xlsx":
         settings: Rows = [["setting", "value"], *map(list, settings_of(case).items())]
-        files = {target.name: _workbook({SETTINGS_SHEET: settings, **tables_of(case)})}
+        files = {target.name: _workbook({**tables_of(case), SETTINGS_SHEET: settings})}
     else:
         files = {f"{table}.csv": _csv(rows) for table, rows in tables_of(case).items()}
         files["case.toml"] = _toml(settings_of(case))
     is_folder = suffix not in (".json", ".xlsx")
     _refuse(target, _lost_on_reading(case, files, "" if is_folder else target.name))
-    if is_folder and target.is_dir():
+    if not is_folder:
+        write_stamped(target, files[target.name])
+        return
+    if target.is_dir():
         # A table that stayed behind would become part of the case.
-        check_directory(target, [file.name for file in target.iterdir() if is_case_file(file)])
-    write_directory(target if is_folder else target.parent, files, prune=is_folder)
+        present = [file.name for file in target.iterdir() if is_case_file(file)]
+        check_directory(target, present, kind="case")
+    write_directory(target, files, kind="case")
 
 
 def _refuse(target: Path, lost: list[str]) -> None:
@@ -86,6 +91,8 @@ def _workbook(sheets: Mapping[str, Rows]) -> bytes:
             sheet.append(cells)
     data = io.BytesIO()
     book.save(data)
+    with ZipFile(data, "a") as archive:
+        archive.comment = STAMP.encode()
     return data.getvalue()
 
 

@@ -88,7 +88,7 @@ def _fields(tables: Mapping[str, Table]) -> dict[str, Any]:
     demand, reserve = system.read_demand(table, only_area)
     demand = demand or dict.fromkeys(mentions or [DEFAULT_AREA], (0.0,))
     periods = len(next(iter(demand.values())))
-    counts = [len(tables[key].groups("unit")) for key in ("units", "renewables")]
+    counts = [len(set(tables[key]["unit"])) for key in ("units", "renewables")]
     if cause := size_objection(max(sum(counts), len(mentions)), periods):
         raise InputError(f"{table.source}: {cause}")
     # An area that two tables agree on is no typing error, and may go without demand.

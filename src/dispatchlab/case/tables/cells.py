@@ -9,10 +9,18 @@ from numbers import Number
 from dispatchlab.case.quantities import Quantity
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
-_SIGNS = {**_INVISIBLE, **dict.fromkeys(map(ord, "−–‐‑‒"), "-"), ord("’"): "'"}
+# Unicode's own folding of look-alikes would turn 10² into 102.
+_SIGNS = {
+    **_INVISIBLE,
+    **{full_width: full_width - 0xFEE0 for full_width in range(0xFF01, 0xFF5F)},
+    **dict.fromkeys(map(ord, "−–‐‑‒"), ord("-")),
+    **dict.fromkeys(map(ord, "\u00a0\u2009\u202f\u3000"), ord(" ")),
+    ord("’"): ord("'"),
+}
 _YES = frozenset({"1", "1.0", "1,0", "yes", "y", "true", "t", "on"})
 _NO = frozenset({"0", "0.0", "0,0", "no", "n", "false", "f", "off"})
-_CURRENCY = r"us\$|[$€£¥₹]|\b(?:rs|inr|usd|eur|gbp|cny|jpy|aud|cad|chf|currency)\b\.?"
+_CURRENCY_CODES = "rs|inr|usd|eur|gbp|cny|jpy|aud|cad|chf|brl|zar|mxn|ngn|pkr|krw|pln|sek|nok|dkk"
+_CURRENCY = rf"(?:us|r)?[$€£¥₹]|\b(?:{_CURRENCY_CODES}|currency)(?![a-z])\.?"
 _LABELLED = re.compile(
     rf"(?P<sign>[-+]?) ?(?P<before>{_CURRENCY})? ?(?P<digits>[-+]?[.,]?\d(?:[\d.,' ]*[\d.,])?)"
     r"(?P<exponent>e[-+]?\d+)? ?(?P<after>\D.*)?"
@@ -47,6 +55,8 @@ def text(cell: object) -> str:
 
 
 def name(cell: object) -> str | None:
+    if type(cell) is str and cell.isascii() and cell.isalnum():
+        return cell
     if not (cell is None or isinstance(cell, str | Number)):
         raise CellError(f"{cell} is a {type(cell).__name__}, not a name: format the cell as text")
     if not (found := text(cell)).isprintable():
@@ -65,15 +75,17 @@ def check_label(label: str, quantity: Quantity) -> None:
     """Refuse a unit such as kW or MW/min, which would be misread by a constant factor."""
     plain = re.sub(_CURRENCY, "$", unicodedata.normalize("NFKC", label).casefold())
     plain = re.sub(r"h(ou)?rs?\b", "h", plain.replace(" per ", "/"))
-    plain = re.sub(r"[^\w/$%°]|_", "", plain)
-    if plain and not re.fullmatch(quantity.labels, plain):
+    plain = re.sub(r"(?<=\w)[-.·*^](?=\w)|[ ()\[\]]", "", plain)
+    if label and not re.fullmatch(quantity.labels, plain):
         raise CellError(f"the unit '{label}' is not understood: give it in {quantity.unit}")
 
 
 def _parts(cell: str) -> re.Match[str] | None:
-    plain = unicodedata.normalize("NFKC", cell.translate(_SIGNS)).strip().casefold()
+    plain = cell.translate(_SIGNS).strip().casefold()
     if plain.startswith("(") and plain.endswith(")"):  # Accountants' negative numbers.
         plain = f"-{plain[1:-1]}"
+    elif plain.endswith("-"):
+        plain = f"-{plain[:-1]}"
     return _LABELLED.fullmatch(plain) if len(plain) < 400 else None
 
 
@@ -82,6 +94,10 @@ def _possible_marks(parts: re.Match[str]) -> list[str]:
     if parts["exponent"] and _THOUSANDS_OR_DECIMALS.fullmatch(digits):
         return ["." if "." in digits else ","]
     return [mark for mark, reading in _READINGS.items() if reading.fullmatch(digits)]
+
+
+def is_ambiguous(cell: str) -> bool:
+    return bool(_THOUSANDS_OR_DECIMALS.fullmatch(cell.strip()))
 
 
 def decimal_marks(cells: Iterable[object]) -> set[str]:

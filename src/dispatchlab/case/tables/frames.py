@@ -21,6 +21,8 @@ def frame_grid(source: str, frame: Any, schema: Schema) -> Grid:
             frame = pd.DataFrame(frame)
         except (TypeError, ValueError) as error:
             raise InputError(f"{source}: must be a DataFrame ({error})") from None
+    if schema.wide in ("demand", "mw"):
+        frame = _with_periods_named(frame, schema)
     header = list(frame.columns)
     columns = [_cells(column) for _, column in frame.items()]
     present = {schema.spellings.get(squeezed(str(heading))) for heading in header}
@@ -35,6 +37,14 @@ def frame_grid(source: str, frame: Any, schema: Schema) -> Grid:
     if empty is not None and empty.any():
         return frame_grid(source, frame[~empty], schema)
     return grid
+
+
+def _with_periods_named(frame: "pd.DataFrame", schema: Schema) -> "pd.DataFrame":
+    """An index of 1, 2, 3, … in any order is the periods, if the rows have no other key."""
+    keys = {schema.spellings.get(squeezed(str(heading))) for heading in frame.columns}
+    is_numbered = frame.index.names == [None] and set(frame.index) == set(range(1, len(frame) + 1))
+    has_key = keys & {"period", "area", "unit"}
+    return frame.rename_axis("period") if is_numbered and not has_key else frame
 
 
 def _implied_heading(schema: Schema, present: Collection[str | None]) -> str | None:
@@ -56,6 +66,8 @@ def demand_grid(demand: Any, schema: Schema) -> Grid:
         demand = {k: [v] if isinstance(v, Number) else v for k, v in demand.items()}
     elif hasattr(demand, "to_frame"):
         demand = demand.to_frame("demand")
+        if demand.index.names == [None] and demand.index.inferred_type == "string":
+            demand = demand.rename_axis("area")
     elif isinstance(demand, Sequence) or getattr(demand, "ndim", None) == 1:
         values = list(demand)
         if not any(isinstance(value, Mapping) for value in values):

@@ -63,6 +63,8 @@ class Table:
         return any(value is not None for value in self.columns.get(column, ()))
 
     def values(self, column: str, default: object) -> list[Any]:
+        if column not in self.columns:
+            return [default] * len(self)
         return [default if value is None else value for value in self[column]]
 
     def groups(self, column: str) -> dict[str, list[int]]:

@@ -23,6 +23,8 @@ def read_units(tables: Mapping[str, Table], default_area: str) -> dict[str, Unit
     _refuse_total_row(table, segments)
     stated = [key for key in table.columns if key in _UNIT_FIELDS or key in STARTUP_COLUMNS]
     has_startups = any(key in stated for key in STARTUP_COLUMNS)
+    if 0 in table["cold_after"]:
+        table.report.notes.append("Where cold_after is 0, every start costs cold_startup_cost.")
     units = {}
     for name, rows in table.origins.items():
         if len(rows) == 1:
