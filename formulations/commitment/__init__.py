@@ -1,1 +1,1 @@
-"""Interchangeable parts of unit commitment, one family of inequalities a file."""
+"""The slots of unit commitment, a folder a slot and a file a component."""

@@ -1,1 +1,1 @@
-"""Interchangeable ways to write a unit's running cost."""
+"""Quadratic and concave running costs. A component charges `m.running_cost[g, t]`."""

@@ -1,0 +1,51 @@
+"""Economic dispatch and unit commitment as Pyomo models, with verified costs and proven bounds."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from dispatchlab.api import build, load, solve, verify_schedule
+    from dispatchlab.case import Case
+    from dispatchlab.errors import InputError, UnsupportedError
+    from dispatchlab.formulations.formulation import Formulation
+    from dispatchlab.result import Result
+    from dispatchlab.studies.comparison import compare
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Case",
+    "Formulation",
+    "InputError",
+    "Result",
+    "UnsupportedError",
+    "build",
+    "compare",
+    "load",
+    "solve",
+    "verify_schedule",
+]
+
+# Each name is imported on first use, so that the command line starts without Pyomo or pandas.
+_MODULES = {
+    "Case": "case",
+    "Formulation": "formulations.formulation",
+    "InputError": "errors",
+    "Result": "result",
+    "UnsupportedError": "errors",
+    "build": "api",
+    "compare": "studies.comparison",
+    "load": "api",
+    "solve": "api",
+    "verify_schedule": "api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'dispatchlab' has no attribute '{name}'")
+    return getattr(import_module(f"dispatchlab.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,1 +1,1 @@
-"""From a Pyomo model to values, duals and a bound."""
+"""From a Pyomo model to values and a bound: HiGHS, Ipopt, other solvers, and refinement."""

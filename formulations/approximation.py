@@ -1,0 +1,49 @@
+"""The hooks through which one loop in the solvers drives every approximation to a proof."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import Any
+
+import pyomo.environ as pyo
+
+Prices = Mapping[tuple[str, int], float]
+
+
+class Approximation:
+    """A part of a model that stands in for the exact one. Append it to `m.approximations`.
+
+    Hold no Pyomo objects and no closures: the model is passed in, and may be a clone.
+    """
+
+    description = ""
+    redispatched = False  # whether `exact_nearby` changes the model
+
+    def refine(self, m: pyo.Block, tolerance: float, prices: Prices | None) -> bool:
+        """Tighten the model around its variables' values; say whether anything changed.
+
+        `tolerance` is the error in cost per hour that one unit may keep in one period.
+        """
+        return False
+
+    def exact_nearby(self, m: pyo.Block) -> AbstractContextManager[object]:
+        """While this is open, the part is exact for the present discrete choices."""
+        return nullcontext()
+
+    def settle(self, m: pyo.Block) -> None:
+        """Give the variables that approximate a quantity its true value."""
+
+
+@contextmanager
+def replaced(m: pyo.Block, *components: Any) -> Iterator[Any]:
+    """Switch `components` off for a while, and yield a block for what takes their place."""
+    name = f"in_place_of_{len(m.component_map())}"
+    m.add_component(name, pyo.Block())
+    active = [component for component in components if component.active]
+    for component in active:
+        component.deactivate()
+    try:
+        yield m.component(name)
+    finally:
+        m.del_component(name)
+        for component in active:
+            component.activate()

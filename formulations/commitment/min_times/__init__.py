@@ -1,0 +1,1 @@
+"""Minimum up and down times within the horizon."""

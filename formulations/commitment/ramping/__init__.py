@@ -1,0 +1,1 @@
+"""Ramps between consecutive on-periods, from period 2. Rows that cannot bind are left out."""

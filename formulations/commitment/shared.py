@@ -1,0 +1,79 @@
+"""Small pieces that several commitment components use."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import pyomo.environ as pyo
+
+from dispatchlab.case import Case
+from dispatchlab.errors import UnsupportedError
+
+Component = Callable[[pyo.Block, Case], None]
+
+
+def needs_three_binaries(component: Component) -> Component:
+    """Mark a component that uses `m.start` and `m.stop`."""
+
+    @wraps(component)
+    def checked(m: pyo.Block, case: Case) -> None:
+        if m.component("start") is None:
+            raise UnsupportedError(
+                f"the component {component.__name__.replace('_', '-')} uses start and stop "
+                "variables, which this status does not have: set status=three-binaries"
+            )
+        component(m, case)
+
+    return checked
+
+
+def status_variable(m: pyo.Block) -> pyo.Var:
+    """Binary, or for a cluster of identical machines, how many of them."""
+    if all(unit.count == 1 for unit in m.fleet.values()):
+        return pyo.Var(m.units, m.periods, domain=pyo.Binary)
+    return pyo.Var(
+        m.units, m.periods, domain=pyo.Integers, bounds=lambda m, g, t: (0, m.fleet[g].count)
+    )
+
+
+def was_on(m: pyo.Block, g: str, t: int) -> Any:
+    return m.on[g, t - 1] if t > 1 else m.fleet[g].initially_on
+
+
+def stops_after(m: pyo.Block, g: str, t: int) -> Any:
+    """The end of the horizon is no stop."""
+    return m.stop[g, t + 1] if t < len(m.periods) else 0
+
+
+def units_where(m: pyo.Block, holds: Callable[[Any], bool]) -> list[str]:
+    return [g for g, unit in m.fleet.items() if holds(unit)]
+
+
+def ramping_up(m: pyo.Block) -> list[tuple[str, int]]:
+    return [(g, t) for g, u in m.fleet.items() if u.ramp_up < u.span for t in m.periods if t > 1]
+
+
+def ramping_down(m: pyo.Block) -> list[tuple[str, int]]:
+    return [(g, t) for g, u in m.fleet.items() if u.ramp_down < u.span for t in m.periods if t > 1]
+
+
+def cap(m: pyo.Block, g: str, t: int, room: float, at_start: float, at_stop: float) -> Any:
+    """room × on, less `at_start` in the first period of a run and `at_stop` in the last."""
+    total = room * m.on[g, t]
+    if at_start:
+        total += -at_start * m.start[g, t]
+    if at_stop:
+        total += -at_stop * stops_after(m, g, t)
+    return total
+
+
+def caps_over_a_run(
+    m: pyo.Block, g: str, t: int, room: float, at_start: float, at_stop: float
+) -> list[Any]:
+    """One cap, or where a run can be a single period, the two of Gentile and others."""
+    if m.fleet[g].min_up > 1 or not (at_start and at_stop):
+        return [cap(m, g, t, room, at_start, at_stop)]
+    return [
+        cap(m, g, t, room, at_start, max(0.0, at_stop - at_start)),
+        cap(m, g, t, room, max(0.0, at_start - at_stop), at_stop),
+    ]

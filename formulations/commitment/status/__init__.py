@@ -1,0 +1,1 @@
+"""The status variables. A component defines `m.on` and `m.shutdown_cost`."""

@@ -1,0 +1,1 @@
+"""Convex piecewise-linear running costs. A component charges `m.running_cost[g, t]`."""

@@ -1,0 +1,64 @@
+"""The lines that obey DC power flow: their islands, and flows as a function of injections."""
+
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import SuperLU, splu
+
+from dispatchlab.case import Case, Floats
+from dispatchlab.errors import UnsupportedError
+
+
+class Grid:
+    """`lines` are positions in `case.ties`. Each island's first area is its reference."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.lines = [k for k, tie in enumerate(case.ties) if tie.reactance is not None]
+        areas = case.areas
+        row = {area: a for a, area in enumerate(areas)}
+        self.incidence = sparse.lil_array((len(self.lines), len(areas)))
+        for position, k in enumerate(self.lines):
+            self.incidence[position, row[case.ties[k].from_area]] += 1
+            self.incidence[position, row[case.ties[k].to_area]] -= 1
+        touches = abs(self.incidence.tocsr())
+        count, labels = connected_components(touches.T @ touches)
+        self.islands: list[list[str]] = [[] for _ in range(count)]
+        for area, label in zip(areas, labels, strict=True):
+            self.islands[label].append(area)
+        self.references = [island[0] for island in self.islands]
+        self.others = np.setdiff1d(np.arange(len(areas)), [row[a] for a in self.references])
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+    @cached_property
+    def _factors(self) -> SuperLU:
+        """Of the equations reactance × flow − Δangle = −shift and Σ flows out = injection."""
+        incidence = self.incidence.tocsc()[:, self.others]
+        reactance = np.array([self.case.ties[k].reactance for k in self.lines], dtype=float)
+        rows = [[sparse.diags_array(reactance), -incidence], [incidence.T, None]]
+        try:
+            return splu(sparse.block_array(rows, format="csc"))
+        except RuntimeError:
+            raise UnsupportedError(
+                "ptdf: the reactances around a loop sum to zero, so injections do not determine "
+                "the flows; use the angle formulation"
+            ) from None
+
+    def flows(self, injections: Floats) -> Floats:
+        """A row a line, from a row an area; a column a period in both."""
+        shift = self.case.base_mva * np.radians([self.case.ties[k].phase_shift for k in self.lines])
+        known = np.vstack([np.outer(-shift, np.ones(injections.shape[1])), injections[self.others]])
+        return np.asarray(self._factors.solve(known)[: len(self.lines)], dtype=float)
+
+    def distribution_factors(self, position: int) -> Floats:
+        """The MW on one line for each MW that an area injects and its reference takes."""
+        pick = np.zeros(len(self.lines) + len(self.others))
+        pick[position] = 1
+        factors = np.zeros(self.incidence.shape[1])
+        factors[self.others] = self._factors.solve(pick, trans="T")[len(self.lines) :]
+        return factors

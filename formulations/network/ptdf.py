@@ -1,0 +1,83 @@
+"""DC power flow by power transfer distribution factors, with lines added as they are needed."""
+
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from dispatchlab.case import Case, Floats
+from dispatchlab.formulations.approximation import Approximation, Prices
+from dispatchlab.formulations.network.grid import Grid
+from dispatchlab.formulations.network.transport import outflow
+
+OVERLOAD = 1e-6
+# The worst overloads usually relieve the rest, and each row is dense.
+LINES_A_ROUND = 50
+
+
+def ptdf(m: pyo.Block, case: Case) -> None:
+    """Σ injection = 0 in each island, and flow = PTDF · injection on the lines that matter."""
+    grid = Grid(case)
+    m.injection = pyo.Var(m.areas, m.periods)
+    m.power_flow = pyo.Constraint(pyo.Any)
+    other_ties = outflow(m, case, [k for k in m.ties if case.ties[k].reactance is None])
+
+    @m.Expression(m.areas, m.periods)
+    def net_export(m: pyo.Block, a: str, t: int) -> Any:
+        return m.injection[a, t] + other_ties(a, t)
+
+    @m.Constraint(range(len(grid.islands)), m.periods)
+    def island_balance(m: pyo.Block, island: int, t: int) -> Any:
+        return sum(m.injection[a, t] for a in grid.islands[island]) == 0
+
+    m.watched_lines = lines = WatchedLines(grid)
+    for position, k in enumerate(grid.lines):
+        for t in m.periods if case.ties[k].cost else ():
+            lines.watch(m, position, t)
+    m.approximations.append(lines)
+
+
+class WatchedLines(Approximation):
+    description = "it holds only the line limits that have been found to matter"
+
+    def __init__(self, grid: Grid) -> None:
+        self.grid = grid
+        self.unloaded = grid.flows(np.zeros((len(grid.case.areas), 1)))[:, 0].tolist()
+        self.settled: dict[tuple[int, int], float] = {}
+
+    def watch(self, m: pyo.Block, position: int, t: int) -> None:
+        k = self.grid.lines[position]
+        factors = zip(self.grid.distribution_factors(position).tolist(), m.areas, strict=True)
+        flow = sum(factor * m.injection[a, t] for factor, a in factors if abs(factor) > 1e-12)
+        m.power_flow[k, t] = m.flow[k, t] == flow + self.unloaded[position]
+
+    def flows(self, m: pyo.Block) -> Floats:
+        injections = [[m.injection[a, t].value for t in m.periods] for a in m.areas]
+        return self.grid.flows(np.array(injections))
+
+    def refine(self, m: pyo.Block, tolerance: float, prices: Prices | None) -> bool:
+        """A flow outside `power_flow` that the solver set is in someone's own row: watch it too."""
+        flows, changed = self.flows(m), False
+        for t in m.periods:
+            excess = {
+                position: _excess(m.flow[k, t], flows[position, t - 1], self.settled.get((k, t)))
+                for position, k in enumerate(self.grid.lines)
+                if (k, t) not in m.power_flow
+            }
+            for position in sorted(excess, key=excess.__getitem__)[-LINES_A_ROUND:]:
+                if excess[position] > OVERLOAD:
+                    self.watch(m, position, t)
+                    changed = True
+        return changed
+
+    def settle(self, m: pyo.Block) -> None:
+        for k, row in zip(self.grid.lines, self.flows(m).tolist(), strict=True):
+            for t, mw in zip(m.periods, row, strict=True):
+                m.flow[k, t].set_value(mw, skip_validation=True)
+                self.settled[k, t] = mw
+
+
+def _excess(flow: Any, mw: float, settled: float | None) -> float:
+    low, high = flow.bounds
+    mismatch = 0.0 if flow.value in (None, settled) else abs(flow.value - mw)
+    return max(mismatch, 0.0 if low is None else low - mw, 0.0 if high is None else mw - high)

@@ -1,0 +1,128 @@
+"""From what the user asked for to a formulation with exactly the slots that the case needs."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from dispatchlab.case import Case
+from dispatchlab.case.pieces import pieces
+from dispatchlab.errors import InputError, UnsupportedError, suggestion
+from dispatchlab.formulations.components import COMPONENTS
+from dispatchlab.formulations.cost.secants import DEFAULT_SEGMENTS
+from dispatchlab.formulations.formulation import Choice, Formulation
+from dispatchlab.formulations.presets import PRESETS
+
+COMMITMENT_SLOTS = ("status", "min_times", "limits", "ramping", "startup")
+DISCRETE_SLOTS = {"status", "disjunction", "concave"}
+PURPOSE = {
+    "disjunction": "several fuels, prohibited zones or a non-convex curve",
+    "cost": "a quadratic cost",
+    "curves": "a convex piecewise-linear curve",
+    "concave": "valve points or a concave quadratic",
+    "losses": "losses",
+    "network": "lines with a reactance",
+    **dict.fromkeys(COMMITMENT_SLOTS, "unit commitment"),
+}
+
+
+def slots_needed(case: Case) -> set[str]:
+    costs = [pieces(unit) for unit in case.units.values()]
+    every = [piece for cost in costs for piece in cost]
+    needed = {
+        "disjunction": len(every) > len(costs),
+        "cost": any(piece.is_quadratic for piece in every),
+        "curves": any(len(cost) == 1 and cost[0].curve for cost in costs),
+        "concave": any(piece.has_concave_part for piece in every),
+        "losses": case.has_losses,
+        "network": any(tie.reactance is not None for tie in case.ties),
+        **dict.fromkeys(COMMITMENT_SLOTS, case.problem == "commitment"),
+    }
+    return {slot for slot, is_needed in needed.items() if is_needed}
+
+
+def select(
+    case: Case,
+    formulation: str | Formulation | None,
+    slots: Mapping[str, Choice],
+    segments: int | None,
+    solver_takes: set[str],
+    needed: set[str],
+) -> tuple[Formulation, list[str]]:
+    """The formulation, and a note on each thing that was asked for and has nothing to do.
+
+    Empty slots keep what is exact as far as the solver takes it: "QP", and "QCP" for losses.
+    """
+    slots = _checked(slots)
+    defaults = _defaults(case, needed, solver_takes)
+    if formulation is None:
+        formulation = "linearised" if segments is not None else _default_name(needed, defaults)
+        base = Formulation(name=formulation)
+        base = _preset(case, formulation, needed) if segments is not None else base
+    else:
+        base = _preset(case, formulation, needed) if isinstance(formulation, str) else formulation
+    segments = base.segments if segments is None else segments
+    if segments is not None and slots.setdefault("cost", "secants") != "secants":
+        raise InputError("segments belong to cost=secants, and another cost was chosen")
+    if segments is not None and base.cost == "exact":
+        raise InputError("segments belong to cost=secants, and the cost is to be exact")
+
+    chosen = base.choices() | slots
+    if chosen.get("status") == "one-binary":
+        defaults |= PRESETS["carrion-arroyo"].formulation.choices()
+    if chosen.get("cost", "exact") != "exact":
+        defaults["losses"] = "tangents"
+    notes = []
+    asked = {*slots, *(["cost"] if base.cost == "secants" else [])}
+    for slot in sorted(asked - needed):
+        sentence = f"the slot {slot} is for {PURPOSE[slot]}, which {case.name} does not have"
+        if slot not in ("cost", "curves"):
+            raise UnsupportedError(sentence)
+        notes.append(f"{sentence[0].upper()}{sentence[1:]}, so it changes nothing.")
+    filled = {slot: (defaults | chosen)[slot] if slot in needed else None for slot in COMPONENTS}
+    segments = (segments or DEFAULT_SEGMENTS) if filled["cost"] == "secants" else None
+    return replace(base, **filled, segments=segments), notes  # type: ignore[arg-type]
+
+
+def presets_for(case: Case) -> list[str]:
+    needed = slots_needed(case)
+    return [name for name, preset in PRESETS.items() if preset.about in {None, *needed}]
+
+
+def _checked(slots: Mapping[str, Choice]) -> dict[str, Choice]:
+    named = {slot.replace("-", "_"): choice for slot, choice in slots.items() if choice is not None}
+    for slot in named.keys() - COMPONENTS.keys():
+        raise InputError(f"no slot '{slot}'; {suggestion(slot, COMPONENTS)}")
+    Formulation(**named)  # type: ignore[arg-type]
+    return dict(named)
+
+
+def _preset(case: Case, name: str, needed: set[str]) -> Formulation:
+    if name not in PRESETS:
+        raise InputError(f"no formulation '{name}'; {suggestion(name, PRESETS)}")
+    about = PRESETS[name].about
+    if about is not None and about not in needed:
+        raise UnsupportedError(
+            f"the formulation {name} is for {PURPOSE[about]}, which {case.name} does not have; "
+            f"choose from {', '.join(presets_for(case))}"
+        )
+    return replace(PRESETS[name].formulation, name=name)
+
+
+def _defaults(case: Case, needed: set[str], solver_takes: set[str]) -> dict[str, Choice]:
+    takes = set() if needed & DISCRETE_SLOTS else solver_takes
+    defaults: dict[str, Choice] = {
+        "disjunction": "hull",
+        "cost": "exact" if "QP" in takes else "tangents",
+        "curves": "incremental",
+        "concave": "chords",
+        "losses": "exact" if "QCP" in takes or not case.loss_b else "tangents",
+        "network": "angle",
+    }
+    return defaults | (PRESETS["tight"].formulation.choices() if "status" in needed else {})
+
+
+def _default_name(needed: set[str], defaults: dict[str, Choice]) -> str:
+    for slot, name in (("status", "tight"), ("disjunction", "hull"), ("network", "angle")):
+        if slot in needed:
+            return name
+    is_exact = all(defaults[slot] == "exact" for slot in needed - {"curves"})
+    return "exact" if is_exact else "tangents"

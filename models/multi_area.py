@@ -1,0 +1,47 @@
+"""Multi-area dispatch: areas trade over tie lines.
+
+    −limit ≤ flow ≤ limit                           on each tie, as bounds of the variable
+    −import_limit ≤ net_export ≤ export_limit       in each area
+    transfer_cost = Σ cost × |flow|
+
+Lines with a reactance also obey DC power flow, in the way that the network slot says.
+"""
+
+from math import isfinite
+from typing import Any
+
+import pyomo.environ as pyo
+
+from dispatchlab.case import Case
+from dispatchlab.formulations.formulation import Formulation
+from dispatchlab.formulations.network.transport import transport
+
+
+def multi_area(m: pyo.Block, case: Case, formulation: Formulation) -> None:
+    m.ties = pyo.Set(initialize=range(len(case.ties)))
+    m.flow = pyo.Var(m.ties, m.periods, bounds=lambda m, k, t: case.ties[k].flow_range)
+    if formulation.network is None:
+        transport(m, case)
+    else:
+        formulation.apply("network", m, case)
+
+    caps = case.exchange_limits
+
+    @m.Constraint([a for a in caps if isfinite(caps[a].export_limit)], m.periods)
+    def export_limit(m: pyo.Block, a: str, t: int) -> Any:
+        return m.net_export[a, t] <= caps[a].export_limit
+
+    @m.Constraint([a for a in caps if isfinite(caps[a].import_limit)], m.periods)
+    def import_limit(m: pyo.Block, a: str, t: int) -> Any:
+        return -m.net_export[a, t] <= caps[a].import_limit
+
+    priced = [k for k in m.ties if case.ties[k].cost]
+    m.transfer = pyo.Var(priced, m.periods, domain=pyo.NonNegativeReals)
+
+    @m.Constraint(priced, m.periods, [1, -1])
+    def transfer_either_way(m: pyo.Block, k: int, t: int, direction: int) -> Any:
+        return m.transfer[k, t] >= direction * m.flow[k, t]
+
+    m.transfer_cost = pyo.Expression(
+        expr=sum(case.ties[k].cost * mw for (k, _), mw in m.transfer.items())
+    )

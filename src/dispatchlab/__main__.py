@@ -1,0 +1,6 @@
+"""`python -m dispatchlab`"""
+
+from dispatchlab.cli.app import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,180 @@
+"""The functions that users call."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from math import isfinite
+from os import PathLike
+from typing import TYPE_CHECKING, Any, Unpack
+
+from dispatchlab import readers
+from dispatchlab.baselines import METHODS
+from dispatchlab.case import Case, Schedule
+from dispatchlab.case.efficiency import weighted_by_efficiency
+from dispatchlab.diagnosis.evident import evident_causes
+from dispatchlab.errors import InputError, suggestion
+from dispatchlab.options import Options, SolveOptions, checked
+from dispatchlab.result import Result, judged
+from dispatchlab.solvers.clock import Clock
+from dispatchlab.verify import TOLERANCE, audit
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+    from pyomo.environ import ConcreteModel
+
+    from dispatchlab.formulations.formulation import Choice, Formulation
+
+Source = Case | str | PathLike[str]
+MODEL_OPTIONS = ("formulation", "slots", "segments")
+
+
+def load(
+    source: Source,
+    *,
+    demand: float | None = None,
+    coefficients: str | None = None,
+    shed_price: float | None = None,
+) -> Case:
+    """A built-in case, a folder or a file, or a benchmark such as `pglib-uc:rts_gmlc/2020-01-27`.
+
+    `demand` sets that of a single period, `coefficients` gives the order of columns named a, b
+    and c, and `shed_price` lets demand go unserved at that price per MWh.
+    """
+    if isinstance(source, Case):
+        if coefficients is not None:
+            raise InputError("coefficients cannot be given: the case has been read already")
+        case = source if demand is None else source.with_demand(demand)
+    elif isinstance(source, str | PathLike):
+        case = readers.load(source, demand=demand, coefficients=coefficients)
+    else:
+        raise InputError(f"a case is a Case, a name or a path, not {type(source).__name__}")
+    return case if shed_price is None else replace(case, shed_price=shed_price)
+
+
+def build(
+    case: Source,
+    formulation: "str | Formulation | None" = None,
+    *,
+    slots: "Mapping[str, Choice] | None" = None,
+    segments: int | None = None,
+    solver: str | None = None,
+) -> "ConcreteModel":
+    """The case as a plain Pyomo model, disjunctions intact. Empty slots are filled for `solver`."""
+    from dispatchlab import building
+
+    case = load(case)
+    options = Options(formulation=formulation, slots=slots, segments=segments, solver=solver)
+    chosen, notes = building.formulation_for(case, options)
+    m = building.model_of(case, chosen)
+    building.remember_as_built(m, notes)
+    return m
+
+
+def solve(
+    problem: "Source | ConcreteModel",
+    *,
+    demand: float | None = None,
+    shed_price: float | None = None,
+    **options: Unpack[SolveOptions],
+) -> Result:
+    """Solve a case, or a model from `build`, and verify the schedule.
+
+    Options: `formulation`, `slots`, `segments`, `solver`, `method` (a baseline in place of a
+    model), `relax`, `gap` (1e-6), `time_limit` (300 s for the whole solve), `threads`, `seed`,
+    `plain` (no accelerations), `efficiency` (weight costs by it), and `progress`, a function of
+    seconds, cost and bound. The time limit, or Ctrl-C, returns the best schedule so far.
+    """
+    chosen = checked(options)
+    clock = Clock(chosen.time_limit)
+    with clock.hearing_ctrl_c():
+        if hasattr(problem, "component_objects"):
+            from dispatchlab.solving import solve_model
+
+            reason = "the model has been built already"
+            chosen.refuse((*MODEL_OPTIONS, "method", "efficiency"), reason)
+            if demand is not None or shed_price is not None:
+                raise InputError(f"demand and shed_price cannot be given: {reason}")
+            result = solve_model(problem, chosen, clock)
+        else:
+            case = load(problem, demand=demand, shed_price=shed_price)
+            result = (_by_efficiency if chosen.efficiency else _solve_case)(case, chosen, clock)
+    notes, seconds = result.case.notes + result.notes, result.seconds | {"total": clock.elapsed}
+    return replace(result, notes=notes, seconds=seconds, interrupted=clock.interrupted)
+
+
+def verify_schedule(
+    case: Source,
+    schedule: "DataFrame | Result | Schedule | Mapping[str, Any] | str | PathLike[str]",
+    *,
+    tolerance: float = TOLERANCE,
+) -> Result:
+    """The true cost and the violations of anyone's schedule, to within `tolerance` MW.
+
+    The schedule is a result, its JSON, a file, or a table: with the columns unit, period, mw and
+    optionally on, or like `result.dispatch`.
+    """
+    if not (isinstance(tolerance, int | float) and isfinite(tolerance) and tolerance >= 0):
+        raise InputError(f"tolerance must be a number of MW, at least 0, not {tolerance!r}")
+    clock, case = Clock(0), load(case)
+    if isinstance(schedule, Result):
+        schedule = schedule.to_dict()
+    if isinstance(schedule, Mapping):
+        schedule = readers.schedule_from_document(case, schedule)
+    elif isinstance(schedule, str | PathLike):
+        schedule = readers.read_schedule(case, schedule)
+    elif not isinstance(schedule, Schedule):
+        schedule = readers.schedule_from_frame(case, schedule)
+    found = audit(case, schedule, tolerance)
+    return Result(
+        case=case,
+        status="violated" if found.violations else "feasible",
+        notes=case.notes,
+        seconds={"build": 0.0, "solve": 0.0, "total": clock.elapsed},
+        _audit=found,
+    )
+
+
+def _solve_case(case: Case, options: Options, clock: Clock) -> Result:
+    if options.method is not None:
+        return _by_method(case, options.method, options, clock)
+    from dispatchlab.solving import solve_case
+
+    return solve_case(case, options, clock)
+
+
+def _by_method(case: Case, name: str, options: Options, clock: Clock) -> Result:
+    if name not in METHODS:
+        raise InputError(f"no method '{name}'; {suggestion(name, METHODS)}")
+    unused = (*MODEL_OPTIONS, "solver", "relax", "plain")
+    options.refuse(unused, f"the method {name} uses no Pyomo model or solver")
+    options.refuse(("threads",) if options.threads != 1 else (), f"{name} runs on one thread")
+    options.refuse(() if METHODS[name].seeded else ("seed",), f"{name} draws no random numbers")
+    started = clock.elapsed
+    proposal = METHODS[name].run(case, options.seed or 0, clock.expired)
+    seconds = {"build": 0.0, "solve": clock.elapsed - started}
+    result = Result(
+        case=case, status="no_solution", method=name, notes=proposal.notes, seconds=seconds
+    )
+    found = None if proposal.schedule is None else audit(case, proposal.schedule)
+    if (found is None or found.violations) and (causes := evident_causes(case)):
+        return replace(result, status="infeasible", diagnosis=causes)
+    if found is None:
+        return result
+    status, bound = judged(found, proposal.bound, options.gap)
+    return replace(result, status=status, bound=bound, _audit=found, _prices=proposal.prices)
+
+
+def _by_efficiency(case: Case, options: Options, clock: Clock) -> Result:
+    """The weighted cost is the objective. The true cost is reported, and has no bound."""
+    options.refuse(("relax",), "a bound on the weighted cost is no bound on the true cost")
+    weighted = _solve_case(weighted_by_efficiency(case), replace(options, progress=None), clock)
+    note = "Costs were weighted by efficiency: the objective and the prices are weighted ones."
+    return replace(
+        weighted,
+        case=case,
+        status="feasible" if weighted.verified else weighted.status,
+        objective=weighted.cost,
+        bound=None,
+        trace=(),
+        notes=(*weighted.notes, note),
+        _audit=weighted._audit and audit(case, weighted._audit.schedule),
+    )

@@ -1,0 +1,145 @@
+"""Identical units as one cluster with an integer count, and a cluster's schedule back to units.
+
+Only units for which this loses nothing are merged: those whose ramps cannot bind, whose cost is
+convex, and whose starts get no cheaper with time off (Knueven, Ostrowski and Watson).
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass, fields, replace
+from itertools import pairwise
+from math import inf
+
+import numpy as np
+
+from dispatchlab.case.case import Case
+from dispatchlab.case.pieces import pieces
+from dispatchlab.case.schedule import Floats, Schedule
+from dispatchlab.case.unit import Unit
+
+HOUR_ROUNDING = 1e-7
+
+
+@dataclass(frozen=True, slots=True)
+class Cluster(Unit):
+    members: tuple[str, ...] = ()
+
+    @property
+    def count(self) -> int:
+        return len(self.members)
+
+
+def aggregate(case: Case) -> Case:
+    """The same problem with fewer units, or `case` itself. Clusters take a member's name."""
+    if case.problem != "commitment" or case.has_losses:
+        return case
+    groups: dict[Unit | str, list[str]] = defaultdict(list)
+    for g, unit in case.units.items():
+        groups[_essentials(unit) if _can_merge(unit, case.hours_per_period) else g].append(g)
+    if len(groups) == len(case.units):
+        return case
+    units = {}
+    for unit, members in groups.items():
+        if isinstance(unit, Unit) and len(members) > 1:
+            values = {field.name: getattr(unit, field.name) for field in fields(Unit)}
+            units[members[0]] = Cluster(**values, members=tuple(members))
+        else:
+            units[members[0]] = case.units[members[0]]
+    return replace(case, units=units)
+
+
+def split(case: Case, clustered: Case, schedule: Schedule) -> Schedule:
+    """A schedule for `case`, from one for `clustered` whose `on` counts machines."""
+    row = {g: position for position, g in enumerate(case.units)}
+    output = np.zeros((len(row), len(case.periods)))
+    on = np.zeros(output.shape, dtype=bool)
+    for (g, unit), count, mw in zip(
+        clustered.units.items(), schedule.on, schedule.output, strict=True
+    ):
+        if isinstance(unit, Cluster):
+            rows = [row[member] for member in unit.members]
+            on[rows] = _statuses(unit, count.astype(int).tolist(), case.hours_per_period)
+            output[rows] = _shares(unit, on[rows].astype(float), mw)
+        else:
+            on[row[g]], output[row[g]] = count, mw
+    return replace(schedule, output=output, on=on)
+
+
+def _can_merge(unit: Unit, hours: float) -> bool:
+    piece, *others = pieces(unit)
+    limited = min(unit.startup_limit, unit.shutdown_limit) < unit.p_max
+    initial = unit.initial_output if unit.initially_on else None
+    return (
+        not (others or piece.has_concave_part or (piece.is_quadratic and limited))
+        and hours * min(unit.ramp_up, unit.ramp_down) >= unit.p_max - unit.p_min
+        and unit.shutdown_output_limit >= min(unit.shutdown_limit, unit.p_max)
+        and (initial is None or unit.p_min <= initial <= unit.p_max)
+        and all(hot.cost <= cold.cost for hot, cold in pairwise(unit.startups))
+    )
+
+
+def _essentials(unit: Unit) -> Unit:
+    """The unit without the differences that cannot matter."""
+    memory = unit.min_up
+    if not unit.initially_on:
+        memory = max([unit.min_down, *(startup.hours_off for startup in unit.startups)])
+    hours = inf if abs(unit.initial_hours) >= memory else abs(unit.initial_hours)
+    initial = -inf if unit.initial_output is None else unit.initial_output
+    held_on = unit.initially_on and initial > unit.shutdown_limit + 1e-9
+    return replace(
+        unit,
+        ramp_up=inf,
+        ramp_down=inf,
+        efficiency=None,
+        initial_output=unit.p_max if held_on else None,
+        initial_hours=hours if unit.initially_on else -hours,
+    )
+
+
+def _statuses(unit: Cluster, counts: list[int], hours: float) -> list[list[bool]]:
+    before = [unit.count * unit.initially_on, *counts]
+    changes = [now - then for then, now in pairwise(before)]
+    starts = [t for t, change in enumerate(changes) for _ in range(change)]
+    stops = [t for t, change in enumerate(changes) for _ in range(-change)]
+    idle = [] if unit.initially_on else list(range(unit.count))
+    running = list(range(unit.count)) if unit.initially_on else []
+    off_since = [unit.initial_hours] * len(idle) + [t * hours for t in stops]
+    follows = iter(_cheapest_pairing(unit, [t * hours for t in starts], off_since))
+
+    statuses = [[False] * len(counts) for _ in range(unit.count)]
+    for t, change in enumerate(changes):
+        # The longest-running machine has served its minimum time. Where there is none to serve,
+        # stopping the newest lets one machine bear both the start-up and the shut-down limit.
+        pick = 0 if unit.min_up > hours + HOUR_ROUNDING else -1
+        idle += [running.pop(pick) for _ in range(-change)]
+        running += [idle[next(follows)] for _ in range(change)]
+        for machine in running:
+            statuses[machine][t] = True
+    return statuses
+
+
+def _cheapest_pairing(unit: Unit, starts: list[float], off_since: list[float]) -> list[int]:
+    """For each start, the stop whose machine it takes."""
+    from scipy.optimize import linear_sum_assignment
+
+    off = np.subtract.outer(starts, off_since) + HOUR_ROUNDING
+    costs = np.zeros(off.shape)
+    for startup in unit.startups[1:]:
+        costs[off >= startup.hours_off] = startup.cost - unit.startups[0].cost
+    costs[off < max(unit.min_down, 2 * HOUR_ROUNDING)] = inf
+    return [int(stop) for stop in linear_sum_assignment(costs)[1]]
+
+
+def _shares(unit: Cluster, on: Floats, mw: Floats) -> Floats:
+    """As equal as the start-up and shut-down limits allow, which is cheapest for a convex cost."""
+    was_on = np.hstack([np.full_like(on[:, :1], unit.initially_on), on[:, :-1]])
+    will_be_on = np.hstack([on[:, 1:], np.ones_like(on[:, :1])])
+    cap = np.minimum(
+        np.where(was_on, inf, unit.startup_limit), np.where(will_be_on, inf, unit.shutdown_limit)
+    )
+    shares = np.zeros_like(on)
+    for t, left in enumerate(mw):
+        machines = sorted(np.flatnonzero(on[:, t]), key=cap[:, t].__getitem__)
+        for served, machine in enumerate(machines):
+            shares[machine, t] = min(cap[machine, t], left / (len(machines) - served))
+            left -= shares[machine, t]
+    return shares

@@ -1,0 +1,74 @@
+"""The `dispatchlab` command. Each command imports the heavy libraries only when it runs."""
+
+import os
+import sys
+import threading
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Any
+
+import typer
+
+from dispatchlab import __version__
+from dispatchlab.cli.compare import compare
+from dispatchlab.cli.listing import listing
+from dispatchlab.cli.solve import solve
+from dispatchlab.cli.verify import verify
+from dispatchlab.errors import InputError
+
+BAD_INPUT = 2
+COMMANDS: dict[str, Callable[..., None]] = {
+    "list": listing,
+    "solve": solve,
+    "compare": compare,
+    "verify": verify,
+}
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"dispatchlab {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def dispatchlab(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_show_version)
+    ] = False,
+) -> None:
+    """Economic dispatch and unit commitment, with verified costs and proven bounds."""
+
+
+def _reporting_bad_input(command: Callable[..., None]) -> Callable[..., None]:
+    @wraps(command)
+    def guarded(**arguments: Any) -> None:
+        try:
+            command(**arguments)
+        except InputError as error:
+            for fault in error.faults:
+                printable = "".join(c if c.isprintable() else "�" for c in fault)
+                print(f"error: {printable}", file=sys.stderr)
+            raise typer.Exit(BAD_INPUT) from None
+
+    return guarded
+
+
+for name, command in COMMANDS.items():
+    app.command(name)(_reporting_bad_input(command))
+
+
+def main() -> None:
+    # A terminal with a legacy encoding must not turn a name or an arrow into a crash.
+    for stream in (sys.stdout, sys.stderr):
+        getattr(stream, "reconfigure", lambda errors: None)(errors="replace")
+    try:
+        app()
+    except SystemExit as ending:
+        # A solver that overran its time limit would hold the process open until it noticed.
+        if any(thread.name == "highs" for thread in threading.enumerate()):
+            sys.stdout.flush()
+            os._exit(ending.code if isinstance(ending.code, int) else 1)
+        raise

@@ -1,0 +1,40 @@
+"""The arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+CaseName = Annotated[
+    str,
+    Argument(
+        metavar="CASE",
+        help="A built-in name, a folder, a file, or pglib-uc:rts_gmlc/2020-01-27.",
+        show_default=False,
+    ),
+]
+Demand = Annotated[float | None, Option(metavar="MW", help="The demand of a single period.")]
+Coefficients = Annotated[
+    str | None, Option(metavar="ORDER", help="What columns a, b, c mean, as in c2,c1,c0.")
+]
+ShedPrice = Annotated[
+    float | None, Option(metavar="PRICE", help="Let demand go unserved at this price per MWh.")
+]
+FormulationName = Annotated[
+    str | None, Option("--formulation", metavar="NAME", help="A preset; see `list`.")
+]
+Slots = Annotated[
+    list[str] | None,
+    Option("--slot", metavar="KEY=VALUE", help="Change a slot; VALUE may be file.py:function."),
+]
+Segments = Annotated[
+    int | None, Option(metavar="N", help="Linearise each quadratic cost into N secants.")
+]
+SolverName = Annotated[
+    str | None, Option("--solver", metavar="NAME", help="highs, ipopt, scip, or any Pyomo solver.")
+]
+Gap = Annotated[float, Option(metavar="G", help="The relative gap to prove; 0.01 is 1%.")]
+Threads = Annotated[int | None, Option(metavar="N", help="The solver's threads.")]
+Seed = Annotated[int | None, Option(metavar="N", help="The solver's or the method's seed.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
+Out = Annotated[Path | None, Option(metavar="DIR", help="Write the results to this folder.")]

@@ -1,0 +1,59 @@
+"""dispatchlab compare"""
+
+from typing import Annotated
+
+from typer import Exit, Option
+
+from dispatchlab.cli import arguments as given
+from dispatchlab.cli.output import check_out, print_all, print_json, working
+
+Only = Annotated[
+    list[str] | None, Option(metavar="NAME", help="Only these; repeat it, or give 'none'.")
+]
+
+
+def compare(
+    case: given.CaseName,
+    demand: given.Demand = None,
+    formulation: Only = None,
+    solver: Only = None,
+    method: Only = None,
+    segments: given.Segments = None,
+    shed_price: given.ShedPrice = None,
+    gap: given.Gap = 1e-6,
+    time_limit: Annotated[float, Option(metavar="S", help="For each run.")] = 60.0,
+    threads: given.Threads = None,
+    seed: given.Seed = None,
+    coefficients: given.Coefficients = None,
+    as_json: given.Json = False,
+    out: given.Out = None,
+) -> None:
+    """Run every formulation, solver and baseline that applies, and show them in one table."""
+    from dispatchlab import api
+    from dispatchlab.report.folder import records, write_comparison
+    from dispatchlab.report.terminal import show_comparison
+    from dispatchlab.studies import comparison
+
+    check_out(out, "comparison")
+    with working() as show:
+        table = comparison.compare(
+            api.load(case, demand=demand, coefficients=coefficients, shed_price=shed_price),
+            formulations=_names(formulation),
+            solvers=_names(solver),
+            methods=_names(method),
+            segments=segments,
+            gap=gap,
+            time_limit=time_limit,
+            threads=threads,
+            seed=seed,
+            progress=show,
+        )
+    rows = records(table)
+    print_json(rows) if as_json else print_all(show_comparison(rows, table.attrs["skipped"]))
+    if out is not None:
+        write_comparison(table, out)
+    raise Exit(0 if table["excess"].notna().any() else 1)
+
+
+def _names(names: list[str] | None) -> list[str] | None:
+    return [name for name in names if name != "none"] if names else None

@@ -1,0 +1,97 @@
+"""Standard output for results, standard error for everything else."""
+
+import json
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+from time import perf_counter
+from typing import TYPE_CHECKING
+
+import typer
+from rich.console import Console, RenderableType
+
+from dispatchlab.errors import InputError
+
+if TYPE_CHECKING:
+    from dispatchlab.result import Result
+
+PIPE_WIDTH = 120
+SECONDS_BETWEEN_LINES = 5.0
+
+
+def print_json(document: object) -> None:
+    print(json.dumps(document, allow_nan=False))
+
+
+def print_all(parts: Iterable[RenderableType]) -> None:
+    console = Console(width=None if sys.stdout.isatty() else PIPE_WIDTH, highlight=False)
+    for part in parts:
+        console.print(part)
+
+
+def finish(result: "Result", as_json: bool, out: Path | None) -> None:
+    """Print first, so that a folder that cannot be written loses nothing."""
+    from dispatchlab.report.terminal import show_result
+
+    print_json(result.to_dict()) if as_json else print_all(show_result(result))
+    if out is not None:
+        from dispatchlab.report.folder import write_result
+
+        write_result(result, out)
+    raise typer.Exit(0 if result.verified or result.status == "relaxation" else 1)
+
+
+def check_out(out: Path | None, kind: str) -> None:
+    """Refuse a folder now, and not after a long solve."""
+    if out is not None:
+        from dispatchlab.files import check_directory
+        from dispatchlab.report.folder import FILES
+
+        check_directory(out, FILES[kind])
+
+
+def parse_slots(pairs: list[str] | None) -> dict[str, str]:
+    slots: dict[str, str] = {}
+    for pair in pairs or ():
+        slot, _, value = (part.strip() for part in pair.partition("="))
+        if not (slot and value):
+            raise InputError(f"--slot takes KEY=VALUE, as in ramping=damci-kurt, not '{pair}'")
+        if slots.setdefault(slot.replace("-", "_"), value) != value:
+            raise InputError(f"--slot {slot} is given twice")
+    return slots
+
+
+@contextmanager
+def working() -> Iterator[Callable[[str], None]]:
+    """Yields a function that shows progress. What solvers print goes to standard error."""
+    console, last = Console(stderr=True, highlight=False, markup=False), perf_counter()
+
+    def line(message: str) -> None:
+        nonlocal last
+        if perf_counter() - last >= SECONDS_BETWEEN_LINES:
+            last = perf_counter()
+            console.print(message)
+
+    with _stdout_to_stderr():
+        if not console.is_terminal:
+            yield line
+            return
+        from rich.text import Text
+
+        with console.status("working") as status:
+            yield lambda message: status.update(Text(message))
+
+
+@contextmanager
+def _stdout_to_stderr() -> Iterator[None]:
+    sys.stdout.flush()
+    kept = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)

@@ -1,0 +1,57 @@
+"""dispatchlab solve"""
+
+from typing import Annotated
+
+from typer import Option
+
+from dispatchlab.cli import arguments as given
+from dispatchlab.cli.output import check_out, finish, parse_slots, working
+
+
+def solve(
+    case: given.CaseName,
+    demand: given.Demand = None,
+    formulation: given.FormulationName = None,
+    slot: given.Slots = None,
+    segments: given.Segments = None,
+    solver: given.SolverName = None,
+    method: Annotated[
+        str | None, Option(metavar="NAME", help="A baseline, such as ccf, in place of a model.")
+    ] = None,
+    relax: Annotated[bool, Option("--relax", help="Only the relaxation's bound.")] = False,
+    plain: Annotated[bool, Option("--plain", help="Turn every acceleration off.")] = False,
+    efficiency: Annotated[
+        bool, Option("--efficiency", help="Weight costs by the best efficiency over a unit's own.")
+    ] = False,
+    shed_price: given.ShedPrice = None,
+    gap: given.Gap = 1e-6,
+    time_limit: Annotated[float, Option(metavar="S", help="For the whole solve.")] = 300.0,
+    threads: given.Threads = None,
+    seed: given.Seed = None,
+    coefficients: given.Coefficients = None,
+    as_json: given.Json = False,
+    out: given.Out = None,
+) -> None:
+    """Solve a case, verify the schedule, and show it."""
+    from dispatchlab import api
+    from dispatchlab.report.terminal import progress_line
+
+    check_out(out, "result")
+    with working() as show:
+        result = api.solve(
+            api.load(case, demand=demand, coefficients=coefficients, shed_price=shed_price),
+            formulation=formulation,
+            slots=parse_slots(slot),
+            segments=segments,
+            solver=solver,
+            method=method,
+            relax=relax,
+            plain=plain,
+            efficiency=efficiency,
+            gap=gap,
+            time_limit=time_limit,
+            threads=threads,
+            seed=seed,
+            progress=lambda *point: show(progress_line(*point)),
+        )
+    finish(result, as_json, out)

@@ -1,0 +1,29 @@
+"""dispatchlab verify"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from dispatchlab.cli import arguments as given
+from dispatchlab.cli.output import check_out, finish
+
+
+def verify(
+    case: given.CaseName,
+    schedule: Annotated[
+        Path, Argument(help="A result JSON, or a table with unit, period, mw and optionally on.")
+    ],
+    tolerance: Annotated[float, Option(metavar="MW", help="How far a rule may be missed.")] = 1e-4,
+    demand: given.Demand = None,
+    shed_price: given.ShedPrice = None,
+    coefficients: given.Coefficients = None,
+    as_json: given.Json = False,
+    out: given.Out = None,
+) -> None:
+    """Give the true cost and the violations of anyone's schedule."""
+    from dispatchlab import api
+
+    check_out(out, "result")
+    loaded = api.load(case, demand=demand, coefficients=coefficients, shed_price=shed_price)
+    finish(api.verify_schedule(loaded, schedule, tolerance=tolerance), as_json, out)

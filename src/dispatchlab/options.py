@@ -1,0 +1,82 @@
+"""The options of a solve, checked once."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, TypedDict
+
+from dispatchlab.errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    from dispatchlab.formulations.formulation import Choice, Formulation
+
+Progress = Callable[[float, float | None, float | None], None]
+
+# Solvers work to tolerances, so no smaller gap can be told from this one.
+SMALLEST_GAP = 1e-9
+
+
+class SolveOptions(TypedDict, total=False):
+    """The keywords of `solve`, for type checkers."""
+
+    formulation: "str | Formulation | None"
+    slots: "Mapping[str, Choice] | None"
+    segments: int | None
+    solver: str | None
+    method: str | None
+    relax: bool
+    gap: float
+    time_limit: float
+    threads: int | None
+    seed: int | None
+    plain: bool
+    efficiency: bool
+    progress: Progress | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    formulation: "str | Formulation | None" = None
+    slots: "Mapping[str, Choice] | None" = None
+    segments: int | None = None
+    solver: str | None = None
+    method: str | None = None
+    relax: bool = False
+    gap: float = 1e-6
+    time_limit: float = 300.0
+    threads: int | None = None
+    seed: int | None = None
+    plain: bool = False
+    efficiency: bool = False
+    progress: Progress | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        rules = {
+            "gap": (Real, lambda gap: 0 <= gap < 1, "a fraction from 0 to below 1, as 0.01 for 1%"),
+            "time_limit": (Real, lambda seconds: seconds > 0, "a positive number of seconds"),
+            "threads": (Integral, lambda n: 1 <= n <= 1024, "a whole number from 1 to 1024"),
+            "seed": (Integral, lambda n: 0 <= n < 2**31, "a whole number from 0 to 2147483647"),
+            "segments": (Integral, lambda n: n >= 1, "a whole number, at least 1"),
+        }
+        faults = [
+            f"{name} must be {wanted}, not {value!r}"
+            for name, (kind, holds, wanted) in rules.items()
+            if (value := getattr(self, name)) is not None or name in ("gap", "time_limit")
+            if not (isinstance(value, kind) and holds(value))
+        ]
+        if faults:
+            raise InputError(*faults)
+        object.__setattr__(self, "gap", max(float(self.gap), SMALLEST_GAP))
+
+    def refuse(self, names: tuple[str, ...], reason: str) -> None:
+        """No option may be accepted and ignored."""
+        values = {name: getattr(self, name) for name in names}
+        if given := [k for k, v in values.items() if v is not None and v is not False and v != {}]:
+            raise InputError(f"{' and '.join(given)} cannot be given: {reason}")
+
+
+def checked(keywords: SolveOptions) -> Options:
+    known = [option.name for option in fields(Options)]
+    for name in keywords.keys() - known:
+        raise InputError(f"no option '{name}'; {suggestion(name, known)}")
+    return Options(**keywords)

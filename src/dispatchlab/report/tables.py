@@ -1,0 +1,47 @@
+"""A result as tables, for files."""
+
+from dataclasses import asdict
+
+import pandas as pd
+
+from dispatchlab.result import Result
+
+
+def result_tables(result: Result) -> dict[str, pd.DataFrame]:
+    """Those that have something to say. `schedule` is in the form that `verify` reads."""
+    tables = {
+        "schedule": _schedule(result),
+        "periods": _periods(result),
+        "prices": result.prices,
+        "flows": result.flows,
+        "unserved": result.unserved,
+        "settlement": result.settlement,
+        "violations": pd.DataFrame([asdict(violation) for violation in result.violations]),
+    }
+    return {name: table for name, table in tables.items() if table is not None and not table.empty}
+
+
+def _schedule(result: Result) -> pd.DataFrame | None:
+    if result.dispatch is None or result.commitment is None or result.fuel is None:
+        return None
+    on = result.commitment.reindex(columns=result.dispatch.columns, fill_value=1)
+    columns = {"mw": result.dispatch, "on": on}
+    if not result.fuel.empty:
+        columns["fuel"] = result.fuel.reindex(columns=result.dispatch.columns)
+    rows = pd.MultiIndex.from_product([result.dispatch.columns, result.dispatch.index])
+    return pd.DataFrame({key: table.to_numpy().ravel("F") for key, table in columns.items()}, rows)
+
+
+def _periods(result: Result) -> pd.DataFrame | None:
+    if result.period_costs is None:
+        return None
+    case = result.case
+    columns = {
+        "demand": list(map(sum, zip(*case.demand.values(), strict=True))),
+        "cost": result.period_costs,
+    }
+    if case.has_losses and result.losses:
+        columns["losses"] = result.losses
+    if any(case.reserve) and result.reserve_prices:
+        columns["reserve_price"] = result.reserve_prices
+    return pd.DataFrame(columns, pd.Index(case.periods, name="period"))

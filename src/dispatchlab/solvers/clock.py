@@ -1,0 +1,74 @@
+"""The time limit of a whole solve, which Ctrl-C brings forward."""
+
+import _thread
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from time import perf_counter
+
+
+class OutOfTime(BaseException):
+    """Raised into work that has no checkpoint of its own. Libraries must not swallow it."""
+
+
+class Clock:
+    def __init__(self, seconds: float, parent: "Clock | None" = None) -> None:
+        self.started = perf_counter()
+        self.seconds, self.parent = seconds, parent
+        self.interrupted = self._abortable = False
+
+    @property
+    def elapsed(self) -> float:
+        return perf_counter() - self.started
+
+    @property
+    def remaining(self) -> float:
+        own = 0.0 if self.interrupted else max(0.0, self.seconds - self.elapsed)
+        return min(own, self.parent.remaining) if self.parent else own
+
+    def expired(self) -> bool:
+        return self.remaining <= 0
+
+    def part(self, seconds: float) -> "Clock":
+        """A clock that ends after `seconds`, or with this one."""
+        return Clock(seconds, self)
+
+    @contextmanager
+    def hearing_ctrl_c(self) -> Iterator[None]:
+        """The first Ctrl-C ends the time. A second is the usual KeyboardInterrupt."""
+        if not _owns_signals() or signal.getsignal(signal.SIGINT) is None:
+            yield
+            return
+        previous = signal.signal(signal.SIGINT, self._on_signal)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, previous)
+
+    @contextmanager
+    def abortable(self) -> Iterator[None]:
+        """Raise OutOfTime inside this block when the time ends."""
+        if not _owns_signals() or signal.getsignal(signal.SIGINT) != self._on_signal:
+            yield
+            return
+        alarm = threading.Timer(min(self.remaining, threading.TIMEOUT_MAX), _thread.interrupt_main)
+        self._abortable = True
+        try:
+            alarm.start()
+            yield
+        finally:
+            self._abortable = False
+            alarm.cancel()
+
+    def _on_signal(self, *_: object) -> None:
+        if self.interrupted:
+            raise KeyboardInterrupt
+        self.interrupted = not self.expired()
+        if self._abortable:
+            self._abortable = False
+            raise OutOfTime
+
+
+def _owns_signals() -> bool:
+    return threading.current_thread() is threading.main_thread()

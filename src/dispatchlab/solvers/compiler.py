@@ -1,0 +1,208 @@
+"""A Pyomo model to a Program. It refuses what a solver would silently drop or misread."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.base.expression import ExpressionData
+from pyomo.core.base.var import VarData
+from pyomo.core.expr import numeric_expr as nodes
+from pyomo.gdp import Disjunct, Disjunction
+from pyomo.repn import generate_standard_repn
+from scipy import sparse
+
+from dispatchlab.case import Floats
+from dispatchlab.errors import InputError, UnsupportedError
+from dispatchlab.solvers.program import Indices, Products, Program
+
+# HiGHS drops the whole matrix for one coefficient of 1e15 or more.
+LARGEST = 1e15
+PASSIVE = {pyo.Set, pyo.SetOf, pyo.RangeSet, pyo.Param, pyo.Var, pyo.BooleanVar, pyo.Suffix}
+UNDERSTOOD = PASSIVE | {pyo.Block, pyo.Expression, pyo.Objective, pyo.Constraint}
+SETTLED_BY_INTEGERS = {Disjunct, Disjunction, pyo.LogicalConstraint}
+NUMBERS = (float, int)
+SUMS = (nodes.LinearExpression, nodes.SumExpression)
+
+
+class NotQuadraticError(UnsupportedError):
+    """The model holds something that only a general nonlinear solver takes."""
+
+
+@dataclass(frozen=True, eq=False)
+class Compiled:
+    """A program, with the Pyomo variable of each column and the constraint of each row."""
+
+    program: Program
+    variables: list[Any]
+    constraints: list[Any]
+
+    def values(self) -> Floats:
+        return np.array([variable.value for variable in self.variables], dtype=float)
+
+    def columns_of(self, variables: Iterable[Any]) -> Indices:
+        """−1 for a variable that no row holds."""
+        column = {id(variable): j for j, variable in enumerate(self.variables)}
+        return np.array([column.get(id(variable), -1) for variable in variables], dtype=np.intp)
+
+    def load(self, x: Floats) -> None:
+        x = np.clip(x, self.program.lower, self.program.upper)
+        x = np.where(self.program.integer, np.round(x), x)
+        for variable, value in zip(self.variables, x.tolist(), strict=True):
+            variable.set_value(value, skip_validation=True)
+
+
+def compile_model(m: pyo.Block, within_chosen_disjuncts: bool = False) -> Compiled:
+    """A model with disjunctions compiles only for the choice that its indicators hold."""
+    blocks = list(_blocks(m, within_chosen_disjuncts))
+    constraints = [
+        constraint
+        for block in blocks
+        for constraint in block.component_data_objects(pyo.Constraint, True, descend_into=False)
+    ]
+    objective = active_objective(m)
+    walk, row_lower, row_upper, ends = _Walk(), [], [], [0]
+    for row, constraint in enumerate(constraints):
+        low, high = walk.relation(constraint, row)
+        row_lower.append(low)
+        row_upper.append(high)
+        ends.append(len(walk.values))
+    walk.owner, walk.row = objective, len(constraints)
+    constant = walk.add(objective.expr, 1 if objective.sense == pyo.minimize else -1)
+
+    variables, shape = walk.variables, (len(constraints) + 1, len(walk.variables))
+    table = sparse.csr_array((walk.values, walk.columns, [*ends, len(walk.values)]), shape, float)
+    table.sum_duplicates()
+    table.eliminate_zeros()
+    terms = np.reshape(walk.products, (-1, 4))
+    in_rows = terms[:, 0] < len(constraints)
+    limits = np.array([(v.value,) * 2 if v.fixed else v.bounds for v in variables], dtype=float)
+    lower, upper = limits.reshape(-1, 2).T
+    program = Program(
+        cost=table[[-1]].toarray()[0],
+        constant=constant,
+        squares=_products(terms[~in_rows] * [0, 1, 1, 1]),
+        matrix=table[:-1],
+        products=_products(terms[in_rows]),
+        row_lower=np.array(row_lower, dtype=float),
+        row_upper=np.array(row_upper, dtype=float),
+        lower=np.where(np.isnan(lower), -np.inf, lower),
+        upper=np.where(np.isnan(upper), np.inf, upper),
+        integer=np.array([v.is_integer() and not v.fixed for v in variables], dtype=bool),
+    )
+    _require_usable_numbers(program, table, terms, [*constraints, objective])
+    return Compiled(program, variables, constraints)
+
+
+def active_objective(m: pyo.Block) -> Any:
+    objectives = list(m.component_data_objects(pyo.Objective, active=True))
+    if len(objectives) != 1:
+        raise InputError(f"the model has {len(objectives)} active objectives, and needs one")
+    return objectives[0]
+
+
+def _blocks(m: pyo.Block, within_chosen_disjuncts: bool) -> Iterator[Any]:
+    understood = UNDERSTOOD | SETTLED_BY_INTEGERS if within_chosen_disjuncts else UNDERSTOOD
+    for block in m.block_data_objects(active=True):
+        yield block
+        for ctype in block.collect_ctypes(active=True, descend_into=False) - understood:
+            for part in block.component_data_objects(ctype, active=True, descend_into=False):
+                raise NotQuadraticError(f"{part.name} is a {ctype.__name__}")
+        if within_chosen_disjuncts:
+            for disjunct in block.component_data_objects(Disjunct, True, descend_into=False):
+                if disjunct.indicator_var.value:
+                    yield from _blocks(disjunct, True)
+
+
+def _products(terms: Floats) -> Products:
+    row, i, j = terms[:, :3].T.astype(np.intp)
+    return Products(row, i, j, terms[:, 3].copy())
+
+
+def _require_usable_numbers(
+    program: Program, table: sparse.csr_array, terms: Floats, owners: list[Any]
+) -> None:
+    entries = np.flatnonzero(~(np.abs(table.data) < LARGEST))
+    rows = [
+        *(np.searchsorted(table.indptr, entries, side="right") - 1),
+        *terms[~(np.abs(terms[:, 3]) < LARGEST), 0].astype(int),
+        *np.flatnonzero(~((program.row_lower < LARGEST) & (program.row_upper > -LARGEST))),
+        *([] if np.isfinite(program.constant) else [-1]),
+    ]
+    if rows:
+        name = owners[rows[0]].name
+        raise InputError(f"{name} holds NaN, or a number too large for a solver ({LARGEST:g})")
+
+
+class _Walk:
+    """Linear nodes are read directly, several times faster than by Pyomo's general visitors."""
+
+    def __init__(self) -> None:
+        self.variables: list[Any] = []
+        self.column_of: dict[int, int] = {}
+        self.columns: list[int] = []
+        self.values: list[float] = []
+        self.products: list[tuple[int, int, int, float]] = []
+        self.owner: Any = None
+        self.row = 0
+
+    def column(self, variable: Any) -> int:
+        column = self.column_of.get(id(variable))
+        if column is None:
+            column = self.column_of[id(variable)] = len(self.variables)
+            self.variables.append(variable)
+        return column
+
+    def relation(self, constraint: Any, row: int) -> tuple[float, float]:
+        """Add a constraint's terms, and return the limits on their sum."""
+        self.owner, self.row = constraint, row
+        sides = constraint.expr.args
+        if len(sides) == 2:
+            limit = -self.add(sides[0], 1) - self.add(sides[1], -1)
+            return (limit if constraint.equality else -np.inf), limit
+        constant, low, high = self.add(constraint.body, 1), constraint.lb, constraint.ub
+        return (
+            -np.inf if low is None else low - constant,
+            np.inf if high is None else high - constant,
+        )
+
+    def add(self, node: Any, factor: float) -> float:
+        """Add `factor` times the node's variable terms, and return that of its constant."""
+        constant = 0.0
+        for part in node.args if type(node) in SUMS else (node,):
+            kind = type(part)
+            if kind is VarData:
+                self.columns.append(self.column(part))
+                self.values.append(factor)
+            elif kind is nodes.MonomialTermExpression and type((pair := part.args)[0]) in NUMBERS:
+                self.columns.append(self.column(pair[1]))
+                self.values.append(factor * pair[0])
+            elif kind in NUMBERS:
+                constant += factor * part
+            elif kind in SUMS:
+                constant += self.add(part, factor)
+            elif kind is nodes.NegationExpression:
+                constant += self.add(part.arg(0), -factor)
+            elif kind is nodes.ProductExpression and type(part.arg(0)) in NUMBERS:
+                constant += self.add(part.arg(1), factor * part.arg(0))
+            elif kind is ExpressionData:
+                constant += self.add(self._defined(part), factor)
+            else:
+                constant += self._add_general(part, factor)
+        return constant
+
+    def _defined(self, expression: Any) -> Any:
+        if expression.expr is None:
+            raise InputError(f"{expression.name} was never given a value by its component")
+        return expression.expr
+
+    def _add_general(self, node: Any, factor: float) -> float:
+        repn = generate_standard_repn(node, quadratic=True)
+        if repn.nonlinear_expr is not None:
+            raise NotQuadraticError(f"{self.owner.name} is neither linear nor quadratic")
+        self.columns += map(self.column, repn.linear_vars)
+        self.values += [factor * value for value in repn.linear_coefs]
+        for (i, j), value in zip(repn.quadratic_vars, repn.quadratic_coefs, strict=True):
+            self.products.append((self.row, self.column(i), self.column(j), factor * value))
+        return float(factor * repn.constant)

@@ -1,0 +1,121 @@
+"""SCIP, and any other solver that Pyomo knows, through Pyomo's own interfaces."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from math import ceil, inf, isfinite
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.opt import TerminationCondition as Ended
+
+from dispatchlab.errors import UnsupportedError
+from dispatchlab.solvers.convexity import curvature
+from dispatchlab.solvers.master import Master
+from dispatchlab.solvers.request import Outcome, Request
+
+
+class Dialect(NamedTuple):
+    """A solver's names for the options. `is_global`: its bound holds on non-convex models."""
+
+    time_limit: str | None = None
+    gap: str | None = None
+    threads: str | None = None
+    seed: str | None = None
+    is_global: bool = False
+
+
+DIALECTS = {
+    "scip": Dialect("limits/time", "limits/gap", None, "randomization/randomseedshift", True),
+    "glpk": Dialect("tmlim", "mipgap", None, "seed"),
+    "cbc": Dialect("seconds", "ratioGap", "threads", "randomCbcSeed"),
+    "gurobi": Dialect("TimeLimit", "MIPGap", "Threads", "Seed", True),
+    "highs": Dialect("time_limit", "mip_rel_gap"),
+}
+FINISHED = (Ended.optimal, Ended.globallyOptimal, Ended.locallyOptimal)
+STOPPED = (Ended.maxTimeLimit, Ended.maxIterations, Ended.userInterrupt, Ended.feasible)
+STOPPED_EMPTY = (Ended.intermediateNonInteger, Ended.noSolution)
+
+
+def dialect(name: str) -> Dialect:
+    return next((DIALECTS[word] for word in name.split("_") if word in DIALECTS), Dialect())
+
+
+def is_installed(name: str) -> bool:
+    with quiet_pyomo():
+        try:
+            return name in pyo.SolverFactory and bool(pyo.SolverFactory(name).available(False))
+        except Exception:  # Plugins fail in every way there is when their solver is missing.
+            return False
+
+
+def solve_external(name: str, master: Master, request: Request) -> Outcome:
+    words, seconds = dialect(name), max(1, ceil(min(request.clock.remaining, 1e6)))
+    given = (seconds, request.gap, request.threads, request.seed)
+    options = {k: v for k, v in zip(words[:4], given, strict=True) if k and v is not None}
+    limit = {} if words.time_limit else {"timelimit": seconds}
+    with quiet_pyomo(), _continuous(master.model if master.relax else None):
+        try:
+            solver = pyo.SolverFactory(name)
+            results = solver.solve(master.model, load_solutions=False, options=options, **limit)
+        except Exception as error:
+            cause = " ".join(str(error).split())[:300]
+            raise UnsupportedError(f"{name} did not take this {master.kind}: {cause}") from error
+        ended = results.solver.termination_condition
+        usable = ended in FINISHED + STOPPED and len(results.solution) > 0
+        if usable:
+            results.solver.status = pyo.SolverStatus.ok
+            master.model.solutions.load_from(results, default_variable_value=0)
+            master.model.solutions.clear()
+
+    trusted, message = words.is_global or _is_convex(master), f"{name}: {ended}"
+    if ended == Ended.infeasible and trusted:
+        return Outcome("infeasible", message=message)
+    bound = _bound(master, results, ended) if trusted else -inf
+    if not usable:
+        status = "stopped" if ended in STOPPED + STOPPED_EMPTY else "failed"
+        return Outcome(status, bound=bound if status == "stopped" else -inf, message=message)  # type: ignore[arg-type]
+    x = np.nan_to_num(master.compiled.values()) if master.compiled else np.zeros(0)
+    return Outcome("solved" if ended in FINISHED else "stopped", x, bound=bound, message=message)
+
+
+def _bound(master: Master, results: Any, ended: Any) -> float:
+    bound = results.problem.lower_bound
+    if results.problem.sense == pyo.maximize or master.model.total_cost.sense == pyo.maximize:
+        return -inf
+    if isinstance(bound, int | float) and isfinite(bound):
+        return float(bound)
+    if ended in FINISHED and master.compiled and master.kind in ("LP", "QP"):
+        return master.compiled.program.objective(np.nan_to_num(master.compiled.values()))
+    return -inf
+
+
+def _is_convex(master: Master) -> bool:
+    """Once its integers are relaxed."""
+    if master.compiled is None or master.kind.endswith("QCP"):
+        return False
+    return curvature(master.compiled.program.hessian()).is_convex
+
+
+@contextmanager
+def _continuous(m: pyo.Block | None) -> Iterator[None]:
+    relaxation = pyo.TransformationFactory("core.relax_integer_vars")
+    undo = None if m is None else relaxation.apply_to(m)
+    try:
+        yield
+    finally:
+        if m is not None:
+            relaxation.apply_to(m, reverse=undo)
+
+
+@contextmanager
+def quiet_pyomo() -> Iterator[None]:
+    """Pyomo logs to standard output what its exceptions say anyway."""
+    logger = logging.getLogger("pyomo")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)

@@ -1,0 +1,132 @@
+"""HiGHS, through highspy. Every program gets a fresh solver, so that nothing carries over."""
+
+import threading
+from math import inf
+from typing import Any, Literal
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from dispatchlab.case import Floats
+from dispatchlab.solvers.program import Program
+from dispatchlab.solvers.request import Outcome, Request
+
+Status = highspy.HighsModelStatus
+STATUSES: dict[Status, Literal["solved", "stopped", "infeasible", "unbounded"]] = {
+    Status.kOptimal: "solved",
+    Status.kInfeasible: "infeasible",
+    Status.kUnbounded: "unbounded",
+    Status.kTimeLimit: "stopped",
+    Status.kInterrupt: "stopped",
+    Status.kSolutionLimit: "stopped",
+    Status.kIterationLimit: "stopped",
+    Status.kObjectiveTarget: "stopped",
+}
+# HiGHS checks its clock only now and then. After this long it is left to finish on its own.
+OVERRUN_SECONDS = 1.0
+
+
+class Highs:
+    """One program in HiGHS. `api` may change it between runs, which then start warm."""
+
+    def __init__(self, program: Program) -> None:
+        self.api = highspy.Highs()
+        self.set(output_flag=False)
+        self.is_mip = bool(program.integer.any())
+        matrix = program.matrix
+        hessian = sparse.csc_array(sparse.tril(program.hessian()))
+        status = self.api.passModel(
+            *(program.columns, program.rows, matrix.nnz, hessian.nnz),
+            *(int(highspy.MatrixFormat.kRowwise), int(highspy.HessianFormat.kTriangular)),
+            *(int(highspy.ObjSense.kMinimize), program.constant, program.cost),
+            *(program.lower, program.upper, program.row_lower, program.row_upper),
+            *(matrix.indptr, matrix.indices, matrix.data),
+            *(hessian.indptr, hessian.indices, hessian.data),
+            program.integer.astype(np.int32),
+        )
+        if status == highspy.HighsStatus.kError:
+            raise RuntimeError("HiGHS did not accept the model")
+
+    def set(self, **options: Any) -> None:
+        for name, value in options.items():
+            if self.api.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+                raise ValueError(f"HiGHS has no option {name} = {value!r}")
+
+    def run(self, request: Request, **options: Any) -> Outcome:
+        if request.clock.expired():
+            return Outcome("stopped")
+        self.set(threads=request.threads or 0, random_seed=request.seed or 0)
+        self.set(time_limit=self.api.getRunTime() + request.clock.remaining)
+        self.set(mip_rel_gap=request.gap, mip_abs_gap=0.0)
+        self.set(**options)
+        if self.is_mip and request.start is not None:
+            known = np.flatnonzero(~np.isnan(request.start)).astype(np.int32)
+            self.api.setSolution(len(known), known, request.start[known])
+        watch = _Watch(self.api, request)
+        if not watch.finished():
+            return Outcome("stopped", watch.best, bound=watch.bound, nodes=watch.nodes)
+        if self.api.getModelStatus() == Status.kUnboundedOrInfeasible and "presolve" not in options:
+            return self.run(request, **options, presolve="off")
+        return self._outcome(request)
+
+    def _outcome(self, request: Request) -> Outcome:
+        code, info, solution = self.api.getModelStatus(), self.api.getInfo(), self.api.getSolution()
+        status = STATUSES.get(code, "failed")
+        feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        x = np.array(solution.col_value) if feasible or status == "solved" else None
+        message = f"HiGHS: {self.api.modelStatusToString(code)}"
+        if self.is_mip:
+            bound = info.mip_dual_bound if status in ("solved", "stopped") else -inf
+            status = "solved" if bound >= request.enough else status
+            return Outcome(status, x, None, bound, max(0, info.mip_node_count), message)
+        if status != "solved":
+            return Outcome(status, x, message=message)
+        return Outcome(status, x, np.array(solution.row_dual), info.objective_function_value)
+
+
+class _Watch:
+    """Runs HiGHS in a thread, so that this one can hear Ctrl-C and keep the time limit."""
+
+    def __init__(self, api: highspy.Highs, request: Request) -> None:
+        self.api, self.request = api, request
+        self.best: Floats | None = None
+        self.bound, self.nodes, self.abandoned = -inf, 0, False
+
+    def finished(self) -> bool:
+        self.api.clearCallbacks()
+        self.api.cbSimplexInterrupt.subscribe(self._stop_on_time)
+        self.api.cbIpmInterrupt.subscribe(self._stop_on_time)
+        self.api.cbMipInterrupt.subscribe(self._follow_search)
+        self.api.cbMipImprovingSolution.subscribe(self._keep_solution)
+        thread = threading.Thread(target=self._run, name="highs")
+        thread.start()
+        try:
+            while thread.is_alive() and not self.request.clock.expired():
+                thread.join(0.05)
+            thread.join(OVERRUN_SECONDS)
+        finally:
+            self.abandoned = thread.is_alive()
+        if not self.abandoned:
+            # The callbacks refer back to the solver, and that cycle would hold its memory.
+            self.api.clearCallbacks()
+        return not self.abandoned
+
+    def _run(self) -> None:
+        self.api.run()
+        # The scheduler belongs to this thread, and fixes the thread count while it lives.
+        self.api.resetGlobalScheduler(True)
+
+    def _stop_on_time(self, event: Any) -> None:
+        event.interrupt(self.abandoned or self.request.clock.expired())
+
+    def _follow_search(self, event: Any) -> None:
+        found = event.data_out
+        self.bound, self.nodes = found.mip_dual_bound, found.mip_node_count
+        if not self.abandoned:
+            self.request.report(found.mip_primal_bound, self.bound)
+        done = self.bound >= self.request.enough
+        event.interrupt(done or self.abandoned or self.request.clock.expired())
+
+    def _keep_solution(self, event: Any) -> None:
+        self.best = np.array(event.data_out.mip_solution)

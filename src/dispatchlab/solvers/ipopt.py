@@ -1,0 +1,89 @@
+"""Ipopt, through cyipopt's own interface, with exact sparse derivatives of any Program.
+
+Pyomo's cyipopt plugin needs a compiled library that pip does not supply.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from dispatchlab.case import Floats
+from dispatchlab.solvers.convexity import dual_bound
+from dispatchlab.solvers.program import Indices, Program
+from dispatchlab.solvers.request import Outcome, Request
+
+CONVERGED = (0, 1, 6)
+OPTIONS = {
+    "print_level": 0,
+    "sb": "yes",
+    "option_file_name": "",
+    "tol": 1e-10,
+    "constr_viol_tol": 1e-7,
+    "mu_strategy": "adaptive",
+    # By default Ipopt widens every bound a little, and ends outside it.
+    "bound_relax_factor": 0.0,
+}
+
+
+def solve_ipopt(program: Program, request: Request) -> Outcome:
+    """Its optimum is local and its "infeasible" no proof, so the bound comes from the duals."""
+    import cyipopt
+
+    problem = cyipopt.Problem(
+        n=program.columns,
+        m=program.rows,
+        problem_obj=_Callbacks(program, request),
+        lb=program.lower,
+        ub=program.upper,
+        cl=program.row_lower,
+        cu=program.row_upper,
+    )
+    for name, value in OPTIONS.items():
+        problem.add_option(name, value)
+    x, info = problem.solve(np.clip(0.0, program.lower, program.upper))
+    x, duals = np.clip(x, program.lower, program.upper), -np.asarray(info["mult_g"])
+    status = "solved" if info["status"] in CONVERGED else "failed"
+    outcome = Outcome(
+        "stopped" if request.clock.expired() else status,  # type: ignore[arg-type]
+        message=f"Ipopt: {info['status_msg'].decode()}",
+    )
+    # Ipopt returns a point whether or not it found a feasible one.
+    if not program.violation(x) <= 1e-6:
+        return outcome if outcome.status != "solved" else replace(outcome, status="failed")
+    return replace(outcome, x=x, duals=duals, bound=dual_bound(program, x, duals))
+
+
+class _Callbacks:
+    def __init__(self, program: Program, request: Request) -> None:
+        self.program, self.request = program, request
+        self.objective, self.gradient = program.objective, program.gradient
+        self.constraints = program.activity
+        # With every term made positive, none cancels out of the sparsity patterns.
+        pattern = replace(
+            program,
+            matrix=abs(program.matrix),
+            squares=program.squares._replace(value=np.abs(program.squares.value)),
+            products=program.products._replace(value=np.abs(program.products.value)),
+        )
+        self.in_jacobian = pattern.jacobian(np.ones(program.columns)).nonzero()
+        self.in_hessian = sparse.tril(pattern.hessian(-np.ones(program.rows))).nonzero()
+
+    def jacobianstructure(self) -> object:
+        return self.in_jacobian
+
+    def hessianstructure(self) -> object:
+        return self.in_hessian
+
+    def jacobian(self, x: Floats) -> Floats:
+        return _entries(self.program.jacobian(x), self.in_jacobian)
+
+    def hessian(self, x: Floats, multipliers: Floats, weight: float) -> Floats:
+        return _entries(self.program.hessian(-multipliers, weight), self.in_hessian)
+
+    def intermediate(self, *_: object) -> bool:
+        return not self.request.clock.expired()
+
+
+def _entries(matrix: sparse.csr_array, where: tuple[Indices, ...]) -> Floats:
+    return np.asarray(matrix[where], dtype=float) if len(where[0]) else np.zeros(0)

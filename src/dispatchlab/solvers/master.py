@@ -1,0 +1,74 @@
+"""The model as a solver gets it in one round: compiled, its disjunctions transformed on a copy."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import pyomo.environ as pyo
+from pyomo.common.gc_manager import PauseGC
+from pyomo.gdp import Disjunct, Disjunction, GDP_Error
+
+from dispatchlab.case import Floats
+from dispatchlab.errors import UnsupportedError
+from dispatchlab.formulations.formulation import Formulation
+from dispatchlab.solvers.compiler import Compiled, NotQuadraticError, compile_model
+
+
+class Size(NamedTuple):
+    rows: int
+    columns: int
+    integers: int
+    nonzeros: int
+
+
+def without_disjunctions(m: pyo.Block) -> tuple[pyo.Block, list[tuple[Any, Any]]]:
+    """`m` itself or a transformed copy, and each variable of `m` beside its copy."""
+    logic = {Disjunction, pyo.LogicalConstraint} & m.collect_ctypes(active=True)
+    if not logic:
+        return m, []
+    copies: dict[int, Any] = {id(m.approximations): [], id(m.fleet): m.fleet}
+    copy = m.clone(memo=copies)
+    originals = m.component_data_objects(pyo.Var, descend_into=(pyo.Block, Disjunct))
+    pairs = [(variable, copies[id(variable)]) for variable in originals]
+    # A user may have added the only disjunction.
+    formulation = m.formulation if m.formulation.disjunction else Formulation(disjunction="hull")
+    try:
+        if pyo.LogicalConstraint in logic:
+            pyo.TransformationFactory("core.logical_to_linear").apply_to(copy)
+        formulation.apply("disjunction", copy, m.case)
+    except GDP_Error as error:
+        raise UnsupportedError(f"a disjunction cannot be transformed: {error}") from error
+    return copy, pairs
+
+
+class Master:
+    """`kind` is that of the program, or NLP or MINLP, for which `compiled` is None."""
+
+    def __init__(self, m: pyo.Block, relax: bool = False) -> None:
+        self.relax = relax
+        self.compiled: Compiled | None = None
+        self.obstacle = ""
+        with PauseGC():
+            self.model, self._pairs = without_disjunctions(m)
+            try:
+                self.compiled = compile_model(self.model)
+            except NotQuadraticError as error:
+                self.obstacle = f" ({error})"
+        self.is_copy = self.model is not m
+        if self.compiled is None:
+            variables = self.model.component_data_objects(pyo.Var)
+            self.kind = "MINLP" if not relax and any(v.is_integer() for v in variables) else "NLP"
+            self.size = None
+            return
+        program = self.compiled.program
+        nonzeros = program.matrix.nnz + len(program.products.row)
+        self.size = Size(program.rows, program.columns, int(program.integer.sum()), nonzeros)
+        if relax:
+            self.compiled = replace(self.compiled, program=program.relaxed())
+        self.kind = self.compiled.program.kind
+
+    def load(self, x: Floats) -> None:
+        """Give the original model's variables the values of a solution."""
+        if self.compiled is not None:
+            self.compiled.load(x)
+        for variable, copy in self._pairs:
+            variable.set_value(copy.value, skip_validation=True)

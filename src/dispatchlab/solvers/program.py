@@ -1,0 +1,107 @@
+"""A model as matrices: minimise cost·x + squares, with limits on matrix x + products."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from dispatchlab.case import Floats
+
+Indices = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+
+
+class Products(NamedTuple):
+    """Quadratic terms: `value` × x[i] × x[j] is added to `row`."""
+
+    row: Indices
+    i: Indices
+    j: Indices
+    value: Floats
+
+    @classmethod
+    def none(cls) -> Self:
+        return cls(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0))
+
+    def at(self, x: Floats, rows: int) -> Floats:
+        return np.bincount(self.row, self.value * x[self.i] * x[self.j], rows).astype(float)
+
+    def jacobian(self, x: Floats, rows: int) -> sparse.csr_array:
+        slopes = np.concatenate([self.value * x[self.j], self.value * x[self.i]])
+        where = np.tile(self.row, 2), np.concatenate([self.i, self.j])
+        return sparse.csr_array((slopes, where), shape=(rows, len(x)))
+
+    def hessian(self, weights: Floats, columns: int) -> sparse.csr_array:
+        """Of the rows' weighted sum."""
+        where = np.concatenate([self.i, self.j]), np.concatenate([self.j, self.i])
+        values = np.tile(self.value * weights[self.row], 2)
+        return sparse.csr_array((values, where), shape=(columns, columns))
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """`squares` are the objective's quadratic terms, all in row 0; `products` are the rows'."""
+
+    cost: Floats
+    constant: float
+    squares: Products
+    matrix: sparse.csr_array
+    products: Products
+    row_lower: Floats
+    row_upper: Floats
+    lower: Floats
+    upper: Floats
+    integer: Flags
+
+    @property
+    def rows(self) -> int:
+        return len(self.row_lower)
+
+    @property
+    def columns(self) -> int:
+        return len(self.cost)
+
+    @property
+    def kind(self) -> str:
+        """LP, QP or QCP, after MI if there are integers."""
+        degree = "QCP" if len(self.products.row) else "QP" if len(self.squares.row) else "LP"
+        return f"MI{degree}" if self.integer.any() else degree
+
+    def objective(self, x: Floats) -> float:
+        return float(self.cost @ x + self.squares.at(x, 1)[0] + self.constant)
+
+    def gradient(self, x: Floats) -> Floats:
+        return np.asarray(self.cost + self.squares.jacobian(x, 1).toarray()[0], dtype=float)
+
+    def activity(self, x: Floats) -> Floats:
+        return self.matrix @ x + self.products.at(x, self.rows)
+
+    def jacobian(self, x: Floats) -> sparse.csr_array:
+        return self.matrix + self.products.jacobian(x, self.rows)
+
+    def hessian(self, duals: Floats | None = None, weight: float = 1.0) -> sparse.csr_array:
+        """Of the Lagrangian: `weight` × objective − duals · rows."""
+        objective = self.squares.hessian(np.array([weight]), self.columns)
+        return (
+            objective if duals is None else objective + self.products.hessian(-duals, self.columns)
+        )
+
+    def violation(self, x: Floats) -> float:
+        activity = self.activity(x)
+        return float(
+            np.maximum(self.row_lower - activity, activity - self.row_upper).max(initial=0)
+        )
+
+    def relaxed(self) -> Self:
+        return replace(self, integer=np.zeros_like(self.integer))
+
+    def fixing(self, columns: Flags | Indices, x: Floats) -> Self:
+        """With `columns` fixed at their values in x, rounded."""
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[columns] = upper[columns] = np.round(x[columns])
+        return replace(self, lower=lower, upper=upper)
+
+    def holding_integers(self, x: Floats) -> Self:
+        return self.fixing(self.integer, x).relaxed()

@@ -1,0 +1,45 @@
+"""What a solver is asked, and what it answers, in the same terms for every solver."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import inf
+from typing import Literal
+
+from dispatchlab.case import Floats
+from dispatchlab.solvers.clock import Clock
+
+
+def _ignore(objective: float, bound: float) -> None:
+    """Nobody is watching."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """`start` may hold NaN for unknown values. The search ends once the bound reaches `enough`.
+
+    `report(objective, bound)` is called as they improve, perhaps from another thread.
+    """
+
+    clock: Clock
+    gap: float = 0.0
+    threads: int | None = None
+    seed: int | None = None
+    start: Floats | None = None
+    enough: float = inf
+    report: Callable[[float, float], None] = _ignore
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """`solved` means that the solver finished, `stopped` that it ran out of time.
+
+    `infeasible` is proven, and `bound` is a proven lower bound on the program. A dual is the rise
+    in the objective for a unit rise in its row's limit.
+    """
+
+    status: Literal["solved", "stopped", "infeasible", "unbounded", "failed"]
+    x: Floats | None = None
+    duals: Floats | None = None
+    bound: float = -inf
+    nodes: int = 0
+    message: str = ""

@@ -1,0 +1,138 @@
+"""Every formulation, solver and baseline that applies to a case, in one table."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import pandas as pd
+
+from dispatchlab.api import Source, load, solve
+from dispatchlab.baselines import METHODS
+from dispatchlab.building import formulation_for
+from dispatchlab.case import Case
+from dispatchlab.errors import InputError, UnsupportedError, suggestion
+from dispatchlab.formulations.formulation import Formulation
+from dispatchlab.formulations.presets import PRESETS
+from dispatchlab.formulations.selection import presets_for
+from dispatchlab.options import Options, SolveOptions
+from dispatchlab.result import Result, relative_gap
+from dispatchlab.solvers.catalogue import SOLVERS, is_installed, solver_named
+
+COLUMNS = (
+    *("formulation", "solver", "method", "status", "cost", "excess", "bound", "gap", "lp_bound"),
+    *("integrality_gap", "rows", "columns", "nonzeros", "nodes", "build_seconds", "solve_seconds"),
+    "violations",
+)
+
+
+def compare(
+    case: Source,
+    *,
+    formulations: Sequence[str | Formulation] | None = None,
+    solvers: Sequence[str] | None = None,
+    methods: Sequence[str] | None = None,
+    segments: int | None = None,
+    gap: float = 1e-6,
+    time_limit: float = 60.0,
+    threads: int | None = None,
+    seed: int | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> pd.DataFrame:
+    """A row a run, verified schedules first and cheapest first. `time_limit` is for each run.
+
+    Formulations run without accelerations. `excess` is a verified cost's share above the best
+    one; a schedule that breaks a rule has none. `attrs["skipped"]` says what does not apply.
+    """
+    case = load(case)
+    Options(gap=gap, time_limit=time_limit, threads=threads, seed=seed, segments=segments)
+    rows, skipped = [], []
+    runs = [
+        *_model_runs(case, formulations, solvers, segments, threads, seed),
+        *_method_runs(methods, seed),
+    ]
+    if segments is not None and not any(run.get("segments") for run in runs):
+        raise InputError("segments cannot be given: no formulation in this comparison has secants")
+    for run in runs:
+        label = run.get("method") or f"{_name(run['formulation'])} on {run['solver']}"
+        if progress:
+            progress(label)
+        options: SolveOptions = {**run, "gap": gap, "time_limit": time_limit}
+        try:
+            result = solve(case, **options)
+        except UnsupportedError as error:
+            skipped.append(f"{label}: {error}")
+            continue
+        rows.append(_row(result))
+        if result.interrupted:
+            skipped.append("the rest: interrupted")
+            break
+        if result.statistics.get("integers") and result.status != "infeasible":
+            relaxed: SolveOptions = {**options, "relax": True}
+            rows[-1]["lp_bound"] = solve(case, **relaxed).bound
+    if not rows:
+        raise UnsupportedError("nothing that was asked for applies to this case", *skipped)
+    table = _ranked(rows)
+    table.attrs["skipped"] = skipped
+    return table
+
+
+def _model_runs(
+    case: Case,
+    formulations: Sequence[str | Formulation] | None,
+    solvers: Sequence[str] | None,
+    segments: int | None,
+    threads: int | None,
+    seed: int | None,
+) -> Iterator[SolveOptions]:
+    """Presets that come to the same model on this case are run once, under the aptest name."""
+    presets = sorted(presets_for(case), key=lambda name: PRESETS[name].about is None)
+    for name in filter(is_installed, SOLVERS) if solvers is None else solvers:
+        takes, seen = solver_named(name).options, set()
+        for formulation in presets if formulations is None else formulations:
+            chosen, _ = formulation_for(case, Options(formulation=formulation, solver=name))
+            if chosen not in seen or formulations is not None:
+                seen.add(chosen)
+                yield SolveOptions(
+                    formulation=formulation,
+                    solver=name,
+                    plain=True,
+                    segments=segments if chosen.segments else None,
+                    threads=threads if "threads" in takes else None,
+                    seed=seed if "seed" in takes else None,
+                )
+
+
+def _method_runs(methods: Sequence[str] | None, seed: int | None) -> Iterator[SolveOptions]:
+    for name in METHODS if methods is None else methods:
+        if name not in METHODS:
+            raise InputError(f"no method '{name}'; {suggestion(name, METHODS)}")
+        yield SolveOptions(method=name, seed=seed if METHODS[name].seeded else None)
+
+
+def _name(formulation: str | Formulation | None) -> str | None:
+    return formulation.name if isinstance(formulation, Formulation) else formulation
+
+
+def _row(result: Result) -> dict[str, Any]:
+    keys = ("formulation", "solver", "method", "status", "cost", "bound", "gap")
+    return {
+        **{key: getattr(result, key) for key in keys},
+        **result.statistics,
+        "build_seconds": result.seconds["build"],
+        "solve_seconds": result.seconds["solve"],
+        "violations": len(result.violations),
+        "verified": result.verified,
+    }
+
+
+def _ranked(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    best = min((row["cost"] for row in rows if row["verified"]), default=None)
+    for row in rows:
+        if row["verified"] and best is not None:
+            row["excess"] = (row["cost"] - best) / abs(best) if best else row["cost"] - best
+        row["integrality_gap"] = relative_gap(best, row.get("lp_bound"))
+    # Costs that differ by rounding alone keep the order in which they ran.
+    rows.sort(key=lambda row: (not row["verified"], round(row.get("excess", 0), 7)))
+    table = pd.DataFrame(rows, columns=list(COLUMNS))
+    counts = ["rows", "columns", "nonzeros", "nodes", "violations"]
+    figures = ["cost", "excess", "bound", "gap", "lp_bound", "integrality_gap"]
+    return table.astype(dict.fromkeys(counts, "Int64") | dict.fromkeys(figures, "float64"))
