@@ -132,11 +132,12 @@ class _Run:
         loop.relax() if options.relax else loop.prove()
         if loop.ended.status == "unbounded":
             raise InputError("the model's objective is unbounded")
+        counts = loop.size._asdict() if loop.size else {}
+        counts |= {"nodes": loop.nodes, "rounds": loop.rounds}
         return replace(
             self._conclusion(loop, is_users),
             solver=loop.solver.name if loop.solver else None,
-            statistics=(loop.size._asdict() if loop.size else {})
-            | {"nodes": loop.nodes, "rounds": loop.rounds},
+            statistics={name: count for name, count in counts.items() if count is not None},
         )
 
     def result(self, status: Status, notes: tuple[str, ...] = (), **fields: object) -> Result:

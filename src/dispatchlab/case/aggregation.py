@@ -82,7 +82,7 @@ def _essentials(unit: Unit) -> Unit:
     memory = unit.min_up
     if not unit.initially_on:
         memory = max([unit.min_down, *(startup.hours_off for startup in unit.startups)])
-    hours = inf if abs(unit.initial_hours) >= memory else abs(unit.initial_hours)
+    hours = min(abs(unit.initial_hours), max(memory, 1.0))
     initial = -inf if unit.initial_output is None else unit.initial_output
     held_on = unit.initially_on and initial > unit.shutdown_limit + 1e-9
     return replace(

@@ -54,6 +54,9 @@ def solve_external(name: str, master: Master, request: Request) -> Outcome:
     words, seconds = dialect(name), max(1, ceil(min(request.clock.remaining, 1e6)))
     given = (seconds, request.gap, request.threads, request.seed)
     options = {k: v for k, v in zip(words[:4], given, strict=True) if k and v is not None}
+    if name.startswith("scip_"):
+        # Pyomo pipes the log to a thread that cannot run while SCIP does, so a long log would hang.
+        options["display/verblevel"] = 0
     limit = {} if words.time_limit else {"timelimit": seconds}
     with quiet_pyomo(), _continuous(master.model if master.relax else None):
         try:

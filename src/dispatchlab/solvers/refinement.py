@@ -50,7 +50,7 @@ class Refinement:
     bound: float = -inf
     ended: Outcome = field(default_factory=lambda: Outcome("stopped"))
     size: Size | None = None
-    nodes: int = 0
+    nodes: int | None = None
     rounds: int = 0
     _values: list[tuple[Any, float | None]] = field(default_factory=list)
     _is_loaded: bool = False
@@ -122,7 +122,8 @@ class Refinement:
         else:
             self.ended = self.solver.solve(master, request)
         self.rounds += 1
-        self.nodes += self.ended.nodes
+        if self.ended.nodes is not None:
+            self.nodes = (self.nodes or 0) + self.ended.nodes
         self.bound = max(self.bound, self.ended.bound)
         self._report(inf, self.bound)
         return self.ended

@@ -41,5 +41,5 @@ class Outcome:
     x: Floats | None = None
     duals: Floats | None = None
     bound: float = -inf
-    nodes: int = 0
+    nodes: int | None = None
     message: str = ""
