@@ -237,3 +237,10 @@ def test_number_that_became_a_date(tmp_path: Path) -> None:
     book(units=[["unit", "p_max"], ["A", datetime(2024, 5, 1)]]).save(tmp_path / "b.xlsx")
     with pytest.raises(InputError, match=r"sheet units, row 2, column p_max: .* not a number"):
         load(tmp_path / "b.xlsx", demand=1)
+
+
+def test_row_behind_a_hash_sign_is_a_unit_and_is_noted(tmp_path: Path) -> None:
+    (tmp_path / "u.csv").write_text("unit,p_max\nA,100\n# B,50\n")
+    case = load(tmp_path / "u.csv", demand=1)
+    assert list(case.units) == ["A", "# B"]
+    assert "does not disable a row" in case.notes[0]

@@ -5,6 +5,7 @@ from operator import attrgetter
 
 from dispatchlab.case.faults import MOST_FAULTS, Fault
 from dispatchlab.case.system import ExchangeLimits, Renewable, Tie
+from dispatchlab.case.tables.cells import is_printable
 from dispatchlab.case.unit import Unit
 from dispatchlab.case.unit_rules import objections
 from dispatchlab.errors import suggestion
@@ -14,7 +15,7 @@ SMALLEST_REACTANCE = 1e-9
 
 def name_faults(table: str, column: str, names: Iterable[object]) -> Iterator[Fault]:
     for name in names:
-        if not (isinstance(name, str) and name and name.isprintable()):
+        if not (isinstance(name, str) and name and is_printable(name)):
             yield Fault(table, ascii(name), column, "a name must be printable text, and not empty")
 
 

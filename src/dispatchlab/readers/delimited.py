@@ -17,6 +17,7 @@ from dispatchlab.readers.text import read_text
 
 MOST_CELLS = 30_000_000
 _SEPARATORS = ",;\t|"
+_NUMBER = re.compile(r"[-+]?\d[-+\d.,eE ]*")
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[ ,;]*\n', re.IGNORECASE)
 
 
@@ -45,28 +46,30 @@ def _rows(text: str, separator: str) -> Iterable[list[str]]:
 
 
 def _separator(text: str) -> str:
-    """The separator that splits the header into the most words, and the rows below it alike."""
-
-    def score(separator: str) -> tuple[int, int]:
-        lines = filter(str.strip, io.StringIO(text[:1_000_000]))
-        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-        try:
-            rows = list(islice(reader, ROWS_SEARCHED_FOR_HEADER))
-        except csv.Error:
-            return 0, 0
-        widths = Counter(map(len, rows))
-        headers = [row for row in rows if len(row) > 1 and re.search(r"[^\W\d]", "".join(row))]
-        return max(((widths[len(row)] - 1, len(row)) for row in headers), default=(0, 0))
-
-    scores = {separator: score(separator) for separator in _SEPARATORS}
-    # Decimal commas split rows as evenly as the true separator does, so the comma comes last.
-    best = max(reversed(_SEPARATORS), key=lambda separator: scores[separator][0])
+    """The separator that splits the most rows as it splits the header."""
+    scores = {separator: _fit(text[:1_000_000], separator) for separator in _SEPARATORS}
+    # Decimal commas can split rows as evenly as the true separator does, so a comma loses ties.
+    best = max(reversed(_SEPARATORS), key=scores.__getitem__)
+    header, _, body = text.strip().partition("\n")
     if scores[best][0]:
         return best
-    header, _, body = text.strip().partition("\n")
-    if not any(separator in header for separator in _SEPARATORS):
-        return ";" if re.search(r"\d,\d", body) else ","  # One column: its commas are in numbers.
-    return max(_SEPARATORS, key=scores.__getitem__)
+    if any(separator in header for separator in _SEPARATORS):
+        return max(_SEPARATORS, key=header.count)
+    return ";" if re.search(r"\d,\d", body) else ","  # One column: its commas are in numbers.
+
+
+def _fit(text: str, separator: str) -> tuple[int, int]:
+    """How many rows are as wide as a row with words in it, and how many cells are numbers."""
+    lines = filter(str.strip, io.StringIO(text))
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    try:
+        rows = list(islice(reader, ROWS_SEARCHED_FOR_HEADER))
+    except csv.Error:
+        return 0, 0
+    widths = Counter(map(len, rows))
+    headers = [row for row in rows if len(row) > 1 and re.search(r"[^\W\d]", "".join(row))]
+    alike = max((widths[len(row)] - 1 for row in headers), default=0)
+    return alike, sum(bool(_NUMBER.fullmatch(cell)) for row in rows for cell in row)
 
 
 def grid_of_rows(
@@ -81,10 +84,10 @@ def grid_of_rows(
 
 
 def _is_blank(row: Sequence[object]) -> bool:
-    """A row such as "#1,100,600" is a unit, so a comment is a row with nothing else in it."""
+    """A row such as "#1,100,600" is a unit, so a comment is a row with no numbers in it."""
     if row and isinstance(row[0], str):
         if row[0][:1].isalnum():
             return False
-        if re.match(r"\s*#(\s|#|$)", row[0]):
-            return not any(re.fullmatch(r"[-\d., ]+", str(cell)) for cell in row[1:])
+        if re.match(r"\s*#+(\s+[^\d\s]|\s*$)", row[0]):
+            return not any(_NUMBER.fullmatch(str(cell).strip()) for cell in row[1:])
     return all(map(is_empty, row))

@@ -54,12 +54,17 @@ def text(cell: object) -> str:
     return " ".join(cell.split())
 
 
+def is_printable(words: str) -> bool:
+    """The two joiners are part of words in Persian and Indian scripts."""
+    return words.isprintable() or re.sub("[\u200c\u200d]", "", words).isprintable()
+
+
 def name(cell: object) -> str | None:
     if type(cell) is str and cell.isascii() and cell.isalnum():
         return cell
     if not (cell is None or isinstance(cell, str | Number)):
         raise CellError(f"{cell} is a {type(cell).__name__}, not a name: format the cell as text")
-    if not (found := text(cell)).isprintable():
+    if not is_printable(found := text(cell)):
         raise CellError(f"{found!r} holds a control character")
     return found or None
 

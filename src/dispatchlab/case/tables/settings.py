@@ -64,4 +64,4 @@ def _setting(key: str, value: object, report: Report) -> object:
         if (problem := cells.text(value).casefold()) not in PROBLEMS:
             raise CellError(report.unknown("problem", problem, PROBLEMS))
         return problem
-    return cells.text(value)
+    return cells.name(cells.text(value))

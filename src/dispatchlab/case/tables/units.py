@@ -25,6 +25,8 @@ def read_units(tables: Mapping[str, Table], default_area: str) -> dict[str, Unit
     has_startups = any(key in stated for key in STARTUP_COLUMNS)
     if 0 in table["cold_after"]:
         table.report.notes.append("Where cold_after is 0, every start costs cold_startup_cost.")
+    if 0 < len(marked := [name for name in table.origins if name[0] == "#"]) < len(table.origins):
+        table.report.notes.append(f"'{marked[0]}' is read as a unit: # does not disable a row.")
     units = {}
     for name, rows in table.origins.items():
         if len(rows) == 1:
