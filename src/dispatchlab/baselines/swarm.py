@@ -28,7 +28,9 @@ class Swarm:
         if self.particles < 1 or self.iterations < 0:
             raise InputError("a swarm needs at least one particle, and 0 or more iterations")
 
-    def __call__(self, case: Case, seed: int, expired: Callable[[], bool]) -> Proposal:
+    def __call__(
+        self, case: Case, seed: int = 0, expired: Callable[[], bool] = lambda: False
+    ) -> Proposal:
         scope.require_dispatch("pso", case)
         scope.refuse("pso", len(case.areas) > 1, "dispatches one area, and knows no ties")
         if seed < 0:

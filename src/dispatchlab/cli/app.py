@@ -11,7 +11,10 @@ import typer
 
 from dispatchlab import __version__
 from dispatchlab.cli.compare import compare
+from dispatchlab.cli.demo import demo
+from dispatchlab.cli.fit import fit
 from dispatchlab.cli.listing import listing
+from dispatchlab.cli.reproduce import reproduce
 from dispatchlab.cli.solve import solve
 from dispatchlab.cli.verify import verify
 from dispatchlab.errors import InputError
@@ -22,6 +25,9 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "solve": solve,
     "compare": compare,
     "verify": verify,
+    "demo": demo,
+    "reproduce": reproduce,
+    "fit": fit,
 }
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
