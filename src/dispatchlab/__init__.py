@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from dispatchlab.errors import InputError, UnsupportedError
     from dispatchlab.formulations.formulation import Formulation
     from dispatchlab.result import Result
+    from dispatchlab.scaling import copies, fleet
     from dispatchlab.studies.comparison import compare
 
 __version__ = "0.1.0"
@@ -21,6 +22,8 @@ __all__ = [
     "UnsupportedError",
     "build",
     "compare",
+    "copies",
+    "fleet",
     "load",
     "solve",
     "verify_schedule",
@@ -35,6 +38,8 @@ _MODULES = {
     "UnsupportedError": "errors",
     "build": "api",
     "compare": "studies.comparison",
+    "copies": "scaling",
+    "fleet": "scaling",
     "load": "api",
     "solve": "api",
     "verify_schedule": "api",

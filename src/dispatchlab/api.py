@@ -14,6 +14,7 @@ from dispatchlab.diagnosis.evident import evident_causes
 from dispatchlab.errors import InputError, suggestion
 from dispatchlab.options import Options, SolveOptions, checked
 from dispatchlab.result import Result, judged
+from dispatchlab.scaling.names import PREFIXES, scaled_case
 from dispatchlab.solvers.clock import Clock
 from dispatchlab.verify import TOLERANCE, audit
 
@@ -36,9 +37,12 @@ def load(
 ) -> Case:
     """A built-in case, a folder or a file, or a benchmark such as `pglib-uc:rts_gmlc/2020-01-27`.
 
+    `copies:kazarlis10:10` and `fleet:100x24:1` name what `copies` and `fleet` make.
     `demand` sets that of a single period, `coefficients` gives the order of columns named a, b
     and c, and `shed_price` lets demand go unserved at that price per MWh.
     """
+    if isinstance(source, str) and source.startswith(PREFIXES):
+        source, coefficients = scaled_case(source, load, coefficients), None
     if isinstance(source, Case):
         if coefficients is not None:
             raise InputError("coefficients cannot be given: the case has been read already")

@@ -1,0 +1,71 @@
+"""A case many times over, as the literature scales its test systems."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from numbers import Integral
+from typing import TypeVar
+
+import numpy as np
+
+from dispatchlab.case import Case, ExchangeLimits, Tie
+from dispatchlab.case.quantities import size_objection
+from dispatchlab.errors import InputError
+
+Source = TypeVar("Source")
+
+# The loss matrix is dense, so it grows with the square of the units.
+MOST_UNITS_WITH_LOSSES = 2_000
+
+
+def copies(case: Case, n: int) -> Case:
+    """`n` of every unit and renewable, with `n` times the demand, the reserve and every limit.
+
+    Copy k of unit g is named `g#k`. Each copy causes its own losses, so B is block diagonal.
+    Any schedule of the case, repeated, is a schedule of the copies at `n` times the cost.
+    """
+    if not isinstance(case, Case):
+        raise InputError(f"copies takes a Case, from dispatchlab.load, not {type(case).__name__}")
+    if not isinstance(n, Integral) or n < 1:
+        raise InputError(f"the number of copies must be a whole number, at least 1, not {n!r}")
+    if cause := size_objection(n * (len(case.units) + len(case.renewables)), len(case.periods)):
+        raise InputError(f"{n:,} copies of {case.name}: {cause}")
+    if case.loss_b and n * len(case.units) > MOST_UNITS_WITH_LOSSES:
+        raise InputError(
+            f"{n:,} copies of {case.name}: a loss matrix is copied for at most "
+            f"{MOST_UNITS_WITH_LOSSES:,} units"
+        )
+    notes = ("Each copy causes its own losses: B is block diagonal.",) if case.loss_b else ()
+    return replace(
+        case,
+        name=f"copies:{case.name}:{n}",
+        title=f"{n} × {case.title or case.name}",
+        units=_repeated(case.units, n),
+        renewables=_repeated(case.renewables, n),
+        demand={area: _times(series, n) for area, series in case.demand.items()},
+        reserve=_times(case.reserve, n),
+        ties=tuple(_in_parallel(tie, n) for tie in case.ties),
+        exchange_limits={
+            area: ExchangeLimits(n * caps.import_limit, n * caps.export_limit)
+            for area, caps in case.exchange_limits.items()
+        },
+        loss_b=np.kron(np.eye(n), case.loss_b).tolist() if case.loss_b else (),
+        loss_b00=n * case.loss_b00,
+        notes=(*case.notes, *notes),
+    )
+
+
+def _repeated(sources: Mapping[str, Source], n: int) -> dict[str, Source]:
+    return {f"{name}#{k}": source for k in range(1, n + 1) for name, source in sources.items()}
+
+
+def _times(series: Iterable[float], n: int) -> tuple[float, ...]:
+    return tuple(n * mw for mw in series)
+
+
+def _in_parallel(tie: Tie, n: int) -> Tie:
+    return replace(
+        tie,
+        limit=n * tie.limit,
+        reverse_limit=tie.reverse_limit and n * tie.reverse_limit,
+        reactance=tie.reactance and tie.reactance / n,
+    )
