@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from dispatchlab.result import Result
     from dispatchlab.scaling import copies, fleet
     from dispatchlab.studies.comparison import compare
+    from dispatchlab.studies.model_export import write_model
 
 __version__ = "0.1.0"
 
@@ -27,6 +28,7 @@ __all__ = [
     "load",
     "solve",
     "verify_schedule",
+    "write_model",
 ]
 
 # Each name is imported on first use, so that the command line starts without Pyomo or pandas.
@@ -43,6 +45,7 @@ _MODULES = {
     "load": "api",
     "solve": "api",
     "verify_schedule": "api",
+    "write_model": "studies.model_export",
 }
 
 

@@ -12,6 +12,7 @@ import typer
 from dispatchlab import __version__
 from dispatchlab.cli.compare import compare
 from dispatchlab.cli.demo import demo
+from dispatchlab.cli.export import export
 from dispatchlab.cli.fit import fit
 from dispatchlab.cli.listing import listing
 from dispatchlab.cli.reproduce import reproduce
@@ -28,6 +29,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "demo": demo,
     "reproduce": reproduce,
     "fit": fit,
+    "export": export,
 }
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)

@@ -1,0 +1,99 @@
+"""Exported models are solved by solvers that know nothing of Pyomo."""
+
+import json
+from dataclasses import replace
+
+import highspy
+import pytest
+from typer.testing import CliRunner
+
+import dispatchlab as dl
+from dispatchlab.cli.app import app
+
+
+def export(*arguments):
+    return CliRunner().invoke(app, ["export", *map(str, arguments)])
+
+
+def solved_by_highs(path):
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    assert highs.readModel(str(path)) == highspy.HighsStatus.kOk
+    highs.run()
+    assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return highs
+
+
+@pytest.mark.parametrize("suffix", [".mps", ".lp"])
+def test_an_exact_model_gives_the_textbooks_cost_and_outputs_by_name(tmp_path, suffix):
+    run = export("wood3", "--to", tmp_path / f"m{suffix}")
+    assert run.exit_code == 0
+    assert "approximation" not in run.stdout
+    highs = solved_by_highs(tmp_path / f"m{suffix}")
+    values = dict(zip(highs.getLp().col_names_, highs.getSolution().col_value, strict=True))
+    assert highs.getObjectiveValue() == pytest.approx(8194.36, abs=0.01)
+    assert values["output(1,1)"] == pytest.approx(393.2, abs=0.05)
+
+
+@pytest.mark.parametrize("suffix", [".mps", ".lp"])
+@pytest.mark.parametrize(
+    ("case", "formulation"),
+    [("multifuel10", "hull"), ("multifuel10", "bigm"), ("area4", "linearised"), ("uc4", "tight")],
+)
+def test_highs_alone_finds_the_models_objective(tmp_path, suffix, case, formulation):
+    path = tmp_path / f"m{suffix}"
+    run = export(case, "--to", path, "--formulation", formulation, "--segments", 3)
+    objective = dl.solve(case, formulation=formulation, segments=3, gap=0).objective
+    assert solved_by_highs(path).getObjectiveValue() == pytest.approx(objective, rel=1e-7)
+    for text in (run.stdout, path.read_text()[:1000]):
+        assert "approximation: secants stand in for the quadratic costs" in text
+
+
+def test_scip_alone_solves_the_exact_valve_points_of_an_nl_file(tmp_path):
+    scip = pytest.importorskip("pyscipopt").Model()
+    assert export("valve3", "--to", tmp_path / "m.nl", "--formulation", "exact").exit_code == 0
+    scip.hideOutput()
+    scip.readProblem(str(tmp_path / "m.nl"))
+    scip.optimize()
+    assert scip.getObjVal() == pytest.approx(8234.07, abs=0.01)
+    assert "output['1',1]" in (tmp_path / "m.col").read_text()
+
+
+@pytest.mark.parametrize("suffix", [".mps", ".lp"])
+def test_names_that_a_format_cannot_tell_apart_stay_apart(tmp_path, suffix):
+    wood = dl.load("wood3")
+    units = dict(zip(["a b", "a=b", "aéb"], wood.units.values(), strict=True))
+    dl.write_model(dl.build(replace(wood, units=units, name="é *\\ x")), tmp_path / f"m{suffix}")
+    cost = solved_by_highs(tmp_path / f"m{suffix}").getObjectiveValue()
+    assert cost == pytest.approx(8194.36, abs=0.01)
+
+
+@pytest.mark.parametrize("name", ["m.mps", "m.lp", "m.nl", "m.xlsx"])
+def test_only_its_own_files_are_replaced(tmp_path, name):
+    path = tmp_path / name
+    assert [export(case, "--to", path).exit_code for case in ("wood3", "area4")] == [0, 0]
+    path.write_bytes(edited := path.read_bytes() + b"mine")
+    assert export("wood3", "--to", path).exit_code == 2
+    assert path.read_bytes() == edited
+
+
+def test_an_exported_case_reads_back_equal(tmp_path):
+    run = export("fleet:12x6:3", "--to", tmp_path / "case", "--json")
+    assert json.loads(run.stdout)["path"] == str(tmp_path / "case")
+    assert dl.load(tmp_path / "case") == dl.fleet(12, 6, 3)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["valve3", "m.mps", "--formulation", "exact"], "write an .nl file"),
+        (["valve3", "m.lp", "--formulation", "exact"], "write an .nl file"),
+        (["wood3", "case.xlsx", "--segments", "4"], "segments cannot be given"),
+    ],
+)
+def test_what_a_file_cannot_hold_is_refused(tmp_path, arguments, cause):
+    case, name, *options = arguments
+    run = export(case, "--to", tmp_path / name, *options)
+    assert (run.exit_code, list(tmp_path.iterdir())) == (2, [])
+    assert cause in run.stderr
