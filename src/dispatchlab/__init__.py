@@ -10,8 +10,10 @@ if TYPE_CHECKING:
     from dispatchlab.formulations.formulation import Formulation
     from dispatchlab.result import Result
     from dispatchlab.scaling import copies, fleet
+    from dispatchlab.studies.bench.driver import bench
     from dispatchlab.studies.comparison import compare
     from dispatchlab.studies.model_export import write_model
+    from dispatchlab.studies.sweep import plot_sweep, sweep
 
 __version__ = "0.1.0"
 
@@ -21,12 +23,15 @@ __all__ = [
     "InputError",
     "Result",
     "UnsupportedError",
+    "bench",
     "build",
     "compare",
     "copies",
     "fleet",
     "load",
+    "plot_sweep",
     "solve",
+    "sweep",
     "verify_schedule",
     "write_model",
 ]
@@ -38,12 +43,15 @@ _MODULES = {
     "InputError": "errors",
     "Result": "result",
     "UnsupportedError": "errors",
+    "bench": "studies.bench.driver",
     "build": "api",
     "compare": "studies.comparison",
     "copies": "scaling",
     "fleet": "scaling",
     "load": "api",
+    "plot_sweep": "studies.sweep",
     "solve": "api",
+    "sweep": "studies.sweep",
     "verify_schedule": "api",
     "write_model": "studies.model_export",
 }

@@ -1,5 +1,6 @@
 """What a solve or a verification gives."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
@@ -10,6 +11,7 @@ from dispatchlab.case import Case, Floats
 from dispatchlab.verify import Audit, Violation
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
     from pandas import DataFrame
 
 FORMAT = 1
@@ -127,6 +129,21 @@ class Result:
             if accounts
             else None
         )
+
+    def plot(
+        self,
+        kind: str = "dispatch",
+        *,
+        period: int | None = None,
+        units: Sequence[str] | None = None,
+    ) -> "Figure":
+        """A Matplotlib figure: `dispatch`, `commitment`, `curves`, `flows` or `progress`.
+
+        `period` picks one for the dispatch, the curves or the flows, and `units` picks curves.
+        """
+        from dispatchlab.plots.catalogue import picture
+
+        return picture(self, kind, period, units)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document of the result."""

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from dispatchlab import __version__
+from dispatchlab.cli.bench import bench
 from dispatchlab.cli.compare import compare
 from dispatchlab.cli.demo import demo
 from dispatchlab.cli.export import export
@@ -17,6 +18,7 @@ from dispatchlab.cli.fit import fit
 from dispatchlab.cli.listing import listing
 from dispatchlab.cli.reproduce import reproduce
 from dispatchlab.cli.solve import solve
+from dispatchlab.cli.sweep import sweep
 from dispatchlab.cli.verify import verify
 from dispatchlab.errors import InputError
 
@@ -29,6 +31,8 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "demo": demo,
     "reproduce": reproduce,
     "fit": fit,
+    "sweep": sweep,
+    "bench": bench,
     "export": export,
 }
 

@@ -1,6 +1,5 @@
 """dispatchlab reproduce"""
 
-import json
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -14,7 +13,6 @@ from dispatchlab.cli.output import print_all, print_json
 if TYPE_CHECKING:
     from dispatchlab.studies.reproduce.tables import Track
 
-FILES = ("findings.json", "findings.csv")
 Paper = Annotated[
     str | None,
     Argument(
@@ -27,21 +25,19 @@ Paper = Annotated[
 
 def reproduce(paper: Paper = None, as_json: given.Json = False, out: given.Out = None) -> None:
     """Recompute each cost that the papers print, and set it beside the proven optimum."""
-    from dispatchlab.files import check_directory, csv_text, write_directory
-    from dispatchlab.report.folder import records
+    from dispatchlab.files import check_directory
+    from dispatchlab.report.folder import FILES, records, write_findings
     from dispatchlab.studies import reproduce as study
     from dispatchlab.studies.reproduce.terminal import show_findings
 
     if out is not None:
-        check_directory(out, FILES, kind="findings")
+        check_directory(out, FILES["findings"], kind="findings")
     with proving("recomputing") as track:
         table = study.reproduce(paper, track)
     rows = records(table)
     print_json(rows) if as_json else print_all(show_findings(rows))
     if out is not None:
-        flat = table.map(lambda cell: "; ".join(cell) if isinstance(cell, list) else cell)
-        contents = json.dumps(rows, allow_nan=False), csv_text(flat)
-        write_directory(out, dict(zip(FILES, contents, strict=True)), kind="findings")
+        write_findings(table, out)
 
 
 @contextmanager

@@ -1,22 +1,36 @@
-"""What `--out` writes."""
+"""What `--out` writes. Matplotlib is imported only once there is something to draw."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from dispatchlab.files import csv_text, write_directory
-from dispatchlab.report.tables import result_tables
+from dispatchlab.report import markup
+from dispatchlab.report.page import Report, page
 from dispatchlab.result import Result
 
+
+def file_names(document: str, tables: Iterable[str], figures: Iterable[str]) -> tuple[str, ...]:
+    """Every file that such a report may write."""
+    return (
+        f"{document}.json",
+        "report.html",
+        *(f"{name}.{suffix}" for name in tables for suffix in ("csv", "md", "tex")),
+        *(f"{name}.svg" for name in figures),
+    )
+
+
 FILES = {
-    "result": (
-        *("result.json", "schedule.csv", "periods.csv", "prices.csv", "flows.csv", "unserved.csv"),
-        *("settlement.csv", "violations.csv"),
+    "result": file_names(
+        "result",
+        ("schedule", "periods", "prices", "flows", "unserved", "settlement", "violations"),
+        ("dispatch", "commitment", "curves", "flows", "progress"),
     ),
-    "comparison": ("comparison.json", "comparison.csv"),
+    "comparison": file_names("comparison", ["comparison"], ["comparison"]),
+    "findings": file_names("findings", ["findings"], ["findings"]),
 }
 
 
@@ -26,13 +40,34 @@ def records(table: pd.DataFrame) -> list[dict[Any, Any]]:
 
 
 def write_result(result: Result, folder: Path) -> None:
-    _write(folder, "result", result.to_dict(), result_tables(result))
+    from dispatchlab.report.contents import result_report
+
+    write_report(folder, result_report(result), "result", result.to_dict())
 
 
 def write_comparison(table: pd.DataFrame, folder: Path) -> None:
-    _write(folder, "comparison", records(table), {"comparison": table})
+    from dispatchlab.report.contents import comparison_report
+
+    write_report(folder, comparison_report(table), "comparison", records(table))
 
 
-def _write(folder: Path, name: str, document: object, tables: Mapping[str, pd.DataFrame]) -> None:
-    files = {f"{key}.csv": csv_text(table) for key, table in tables.items()}
-    write_directory(folder, {f"{name}.json": json.dumps(document, allow_nan=False), **files})
+def write_findings(table: pd.DataFrame, folder: Path) -> None:
+    from dispatchlab.report.contents import findings_report
+
+    write_report(folder, findings_report(table), "findings", records(table), kind="findings")
+
+
+def write_report(
+    folder: Path, report: Report, name: str, document: object, kind: str = "results"
+) -> None:
+    """The JSON document, each table in three forms, each figure, and a page with them all."""
+    from dispatchlab.plots.style import svg
+
+    files = {f"{name}.json": json.dumps(document, allow_nan=False)}
+    readable = {key: markup.cells(table) for key, table in report.tables.items()}
+    for key, cells in readable.items():
+        files[f"{key}.csv"] = csv_text(report.tables[key])
+        files[f"{key}.md"], files[f"{key}.tex"] = markup.markdown(cells), markup.latex(cells)
+    images = {key: svg(figure) for key, figure in report.figures.items()}
+    files |= {f"{key}.svg": image for key, image in images.items()}
+    write_directory(folder, {**files, "report.html": page(report, images, readable)}, kind=kind)

@@ -1,0 +1,64 @@
+"""dispatchlab bench"""
+
+import logging
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from rich.console import Console
+from typer import Argument, Exit, Option
+
+from dispatchlab.cli import arguments as given
+from dispatchlab.cli.output import print_all, print_json
+
+INTERRUPTED = 130
+MOST_SENTENCES = 30
+
+
+def bench(
+    plan: Annotated[Path, Argument(help="A TOML file of cases, formulations, solvers and limits.")],
+    out: Annotated[Path, Option(metavar="DIR", help="Store the runs here, and resume from here.")],
+    jobs: Annotated[int | None, Option(metavar="N", help="Local runs at a time; else 1.")] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+    ] = None,
+    retry: Annotated[
+        bool, Option("--retry", help="Repeat stored runs that crashed, hung or ran out of memory.")
+    ] = False,
+    as_json: given.Json = False,
+) -> None:
+    """Make a grid of runs, each in a process of its own. The same command resumes it."""
+    from dispatchlab.report.frames import show_frame
+    from dispatchlab.report.terminal import text
+    from dispatchlab.studies.bench import driver
+    from dispatchlab.studies.bench.findings import SUMMARY_CAPTION
+
+    # Dask logs a traceback when its scheduler is lost, which the error below says in a line.
+    logging.getLogger("distributed.client").disabled = True
+    log = Console(stderr=True, soft_wrap=True)
+    try:
+        findings = driver.bench(
+            plan,
+            out,
+            jobs=jobs,
+            scheduler=scheduler,
+            retry=retry,
+            progress=lambda line: log.print(text(line)),
+        )
+    except KeyboardInterrupt:
+        print(
+            "Interrupted. The finished runs are stored: the same command resumes.", file=sys.stderr
+        )
+        raise Exit(INTERRUPTED) from None
+    if as_json:
+        print_json(findings.to_dict())
+    else:
+        remarks = [text(sentence, "red") for sentence in findings.warnings()]
+        remarks += [text(sentence, "dim") for sentence in findings.notes()]
+        if len(remarks) > MOST_SENTENCES:
+            more = f"and {len(remarks) - MOST_SENTENCES:,} more, in {out / 'bench.json'}"
+            remarks[MOST_SENTENCES:] = [text(more, "dim")]
+        ending = text(f"Wrote {out / 'results.csv'} and {out / 'report.html'}")
+        print_all([show_frame(findings.summary), text(SUMMARY_CAPTION, "dim"), *remarks, ending])
+    answered = findings.results["status"].isin(["optimal", "feasible", "relaxation"]).any()
+    raise Exit(0 if answered and not findings.contradictions else 1)

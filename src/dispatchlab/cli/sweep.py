@@ -1,0 +1,138 @@
+"""dispatchlab sweep"""
+
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Exit, Option
+
+from dispatchlab.cli import arguments as given
+from dispatchlab.cli.output import parse_slots, print_all, print_json, working
+from dispatchlab.errors import InputError
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Vary = Annotated[
+    str,
+    Option(metavar="NAME", help="demand, tie-limit, exchange-limit, reserve, gcv or segments."),
+]
+Values = Annotated[
+    str, Option(metavar="LIST", help="Numbers and ranges FROM:TO:STEP, as in 0,50:200:25.")
+]
+Percent = Annotated[
+    bool, Option("--percent", help="Values are percentages of the case's own; reserve, of demand.")
+]
+Only = Annotated[
+    list[str] | None, Option(metavar="NAME", help="Change only this area, or for gcv this unit.")
+]
+
+
+def sweep(
+    case: given.CaseName,
+    vary: Vary,
+    values: Values,
+    percent: Percent = False,
+    only: Only = None,
+    demand: given.Demand = None,
+    formulation: given.FormulationName = None,
+    slot: given.Slots = None,
+    segments: given.Segments = None,
+    solver: given.SolverName = None,
+    method: Annotated[
+        str | None, Option(metavar="NAME", help="A baseline, such as ccf, in place of a model.")
+    ] = None,
+    shed_price: given.ShedPrice = None,
+    gap: given.Gap = 1e-6,
+    time_limit: Annotated[float, Option(metavar="S", help="For each value.")] = 60.0,
+    threads: given.Threads = None,
+    seed: given.Seed = None,
+    coefficients: given.Coefficients = None,
+    as_json: given.Json = False,
+    out: given.Out = None,
+) -> None:
+    """Vary one parameter of a case, and give a table and, with --out, a plot."""
+    from dispatchlab import api
+    from dispatchlab.files import check_directory
+    from dispatchlab.report.folder import file_names, records
+    from dispatchlab.report.frames import show_frame
+    from dispatchlab.report.terminal import text
+    from dispatchlab.studies import sweep as study
+
+    numbers = list(_parse_values(values, study.MOST_VALUES))
+    if out is not None:
+        check_directory(out, file_names("sweep", ["sweep"], ["sweep"]), kind="sweep")
+    if demand is not None and vary == "demand" and not percent:
+        raise InputError("--demand cannot be given: --values gives the demands")
+    with working() as show:
+        try:
+            loaded = api.load(case, demand=demand, coefficients=coefficients, shed_price=shed_price)
+        except InputError:
+            if vary != "demand" or percent:
+                raise
+            # A lone table of units has no demand but these.
+            first = numbers[0]
+            loaded = api.load(case, demand=first, coefficients=coefficients, shed_price=shed_price)
+        table = study.sweep(
+            loaded,
+            vary,
+            numbers,
+            percent=percent,
+            only=only or (),
+            track=lambda work: _counted(work, show),
+            formulation=formulation,
+            slots=parse_slots(slot),
+            segments=segments,
+            solver=solver,
+            method=method,
+            gap=gap,
+            time_limit=time_limit,
+            threads=threads,
+            seed=seed,
+        )
+    rows, notes = records(table.reset_index()), [text(n, "dim") for n in table.attrs["notes"]]
+    heading = text(f"{loaded.name}: {table.attrs['label']}", "bold")
+    print_json(rows) if as_json else print_all([heading, show_frame(table), *notes])
+    if out is not None:
+        _write(table, rows, out)
+    raise Exit(0 if table["status"].isin(["optimal", "feasible"]).any() else 1)
+
+
+def _parse_values(values: str, most: int) -> Iterator[float]:
+    """Decimals, so that 0:1:0.1 ends at 1."""
+    for item in values.split(","):
+        try:
+            numbers = [Decimal(word) for word in item.split(":")]
+        except InvalidOperation:
+            numbers = []
+        if len(numbers) not in (1, 3) or not all(n.is_finite() and abs(n) < 1e15 for n in numbers):
+            raise InputError(f"--values: '{item}' is neither a number nor FROM:TO:STEP")
+        first, last, step = numbers if len(numbers) == 3 else (*numbers, *numbers, Decimal(1))
+        if abs(step) < 1e-15 or not 0 <= (last - first) / step < most:
+            raise InputError(f"--values: '{item}' must reach its end in fewer than {most:,} steps")
+        yield from (float(first + k * step) for k in range(int((last - first) / step) + 1))
+
+
+def _counted(work: Sequence[Any], show: Callable[[str], None]) -> Iterator[Any]:
+    for done, item in enumerate(work):
+        show(f"value {done + 1} of {len(work)}")
+        yield item
+
+
+def _write(table: "DataFrame", rows: object, out: Path) -> None:
+    from dispatchlab.report.folder import write_report
+    from dispatchlab.report.page import Report
+    from dispatchlab.studies.sweep import plot_sweep
+
+    report = Report(
+        title=f"Sweep of {table.attrs['case']}",
+        facts={"Varied": table.attrs["label"], "Currency": table.attrs["currency"]},
+        notes=table.attrs["notes"],
+        figures={"sweep": plot_sweep(table)},
+        tables={"sweep": table},
+        captions={
+            "sweep": "Costs are the verifier's, prices are per MWh, and a gap is a fraction."
+        },
+    )
+    write_report(out, report, "sweep", rows, kind="sweep")

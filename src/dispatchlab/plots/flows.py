@@ -1,0 +1,74 @@
+"""Flows between areas."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from dispatchlab.case import Case, Floats
+from dispatchlab.plots import style
+
+MOST_TIES = 30
+AT_LIMIT = 1 - 1e-6
+
+
+def tie_flows(case: Case, flows: pd.DataFrame) -> Figure:
+    """Bars for one period, and a row of colours a tie for several. Of many, the most loaded."""
+    mw = flows.to_numpy().T
+    limits = np.array([tie.flow_range for tie in case.ties])
+    cap = np.where(mw >= 0, limits[:, 1:], -limits[:, :1])
+    loading = np.divide(abs(mw), cap, out=np.ones_like(mw), where=cap > 0)
+    shown, title = np.arange(len(mw)), f"Flows of {case.name}"
+    title += f" in period {flows.index[0]}" if len(flows) < len(case.periods) else ""
+    if len(mw) > MOST_TIES:
+        shown = np.lexsort((-abs(mw).max(axis=1), -loading.max(axis=1).round(4)))[:MOST_TIES]
+        title += f": the {MOST_TIES} most loaded of {len(mw):,} ties"
+
+    figure, (axes,) = style.panels(title, max(0.22 * len(shown), 1.8))
+    axes.grid(visible=False)
+    full = loading[shown] >= AT_LIMIT
+    if len(flows) == 1:
+        _bars(axes, mw[shown, 0], limits[shown], full[:, 0])
+    else:
+        style.period_axis(axes, len(flows), case.hours_per_period)
+        _colours(figure, axes, mw[shown], full)
+    style.name_ticks(axes.yaxis, list(flows.columns[shown]))
+    axes.set_ylim(len(shown) - 0.5, -0.5)
+    axes.set_ylabel("Tie")
+    return figure
+
+
+def _bars(axes: Axes, mw: Floats, limits: Floats, full: Floats) -> None:
+    rows = np.arange(len(mw))
+    entries: list[tuple[Artist, str]] = []
+    for name, chosen, colour in (
+        ("flow", full == 0, style.BLUE),
+        ("at limit", full > 0, style.RED),
+    ):
+        if chosen.any():
+            entries.append((axes.barh(rows[chosen], mw[chosen], 0.5, color=colour)[0], name))
+    # A limit far beyond every flow runs off the picture.
+    stated = abs(limits[np.isfinite(limits)])
+    reach = 1.05 * max(abs(mw).max(), min(stated.max(initial=0), 2 * abs(mw).max())) or 1
+    low, high = limits.clip(-reach, reach).T
+    allowed = axes.barh(rows, high - low, 0.8, low, color=style.PALE, zorder=0.9)
+    axes.axvline(0, color="black", lw=0.8)
+    axes.set(xlim=(-reach, reach), xlabel="Flow (MW), positive along the arrow")
+    style.legend(axes, [*entries, (allowed[0], "allowed")])
+
+
+def _colours(figure: Figure, axes: Axes, mw: Floats, full: Floats) -> None:
+    reach, (ties, periods) = abs(mw).max() or 1, mw.shape
+    image = axes.imshow(
+        mw,
+        cmap="RdBu",
+        vmin=-reach,
+        vmax=reach,
+        aspect="auto",
+        interpolation="nearest",
+        extent=(0.5, periods + 0.5, ties - 0.5, -0.5),
+    )
+    row, column = np.nonzero(full)
+    axes.plot(column + 1, row, "o", color="white", markeredgecolor="black", markersize=4)
+    figure.colorbar(image, label="Flow (MW), along the arrow\n○ at limit", pad=0.02, fraction=0.04)

@@ -1,0 +1,84 @@
+"""The dispatch of one period: each unit's output within its range, and each area's price."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from dispatchlab.case import Case, Floats, Renewable, Unit
+from dispatchlab.plots import style
+
+
+def unit_outputs(
+    case: Case, period: int, dispatch: pd.DataFrame, fuel: pd.DataFrame, prices: pd.DataFrame | None
+) -> Figure:
+    """Colour shows the fuel, or else the area. Many units are ranked, and not named."""
+    t = period - 1
+    price = None if prices is None else prices.iloc[t]
+    title = f"Dispatch of {case.name}: {sum(mw[t] for mw in case.demand.values()):,.6g} MW"
+    title += f" in period {period}" if len(case.periods) > 1 else ""
+    if price is not None and len(price) == 1:
+        title, price = f"{title} at {price.iloc[0]:,.5g} {style.per_mwh(case.currency)}", None
+    figure, axes = style.panels(title, *([3.6] if price is None else [3.2, 1.6]), share_x=False)
+
+    ranges = {g: (unit.p_min, unit.p_max) for g, unit in case.units.items()}
+    ranges |= {g: (source.p_min[t], source.p_max[t]) for g, source in case.renewables.items()}
+    table = pd.DataFrame(list(ranges.values()), list(ranges), ["low", "high"])
+    table["mw"], table["group"] = dispatch.iloc[t], _groups(case, fuel.iloc[t])
+    if len(table) > style.MOST_LABELS:
+        table = table.sort_values(["group", "high", "mw"], ascending=[True, False, False])
+    entries: list[tuple[Artist, object]] = []
+    capacity = _bars(axes[0], table["high"].to_numpy(), style.PALE)
+    groups = sorted(set(table["group"]))
+    palette = style.LINES if len(groups) < len(style.LINES) else style.FILLS
+    for group, colour in zip(groups, palette, strict=False):
+        mw = table["mw"].where(table["group"] == group, 0).to_numpy()
+        entries.append((_bars(axes[0], mw, colour), group))
+    entries.append((capacity, "unused capacity"))
+    if len(table) <= style.MOST_LABELS:
+        x = np.arange(len(table))
+        axes[0].hlines(table["low"], x - 0.4, x + 0.4, color="white", lw=3)
+        entries.append((axes[0].hlines(table["low"], x - 0.4, x + 0.4, "black", lw=1), "minimum"))
+    _name_axis(axes[0], list(table.index), "Unit", "capacity")
+    axes[0].set_ylabel("Output (MW)")
+    style.legend(axes[0], entries)
+
+    if price is not None:
+        price = price if len(price) <= style.MOST_LABELS else price.sort_values(ascending=False)
+        size = 6 if len(price) <= style.MOST_LABELS else 2
+        axes[1].plot(price.to_numpy().round(6), "o", color=style.BLUE, markersize=size)
+        axes[1].margins(y=0.2)
+        _name_axis(axes[1], list(price.index), "Area", "price")
+        axes[1].set_ylabel(f"Price ({style.money(case.currency, 'MWh')})")
+    return figure
+
+
+def _groups(case: Case, fuel: "pd.Series[str]") -> list[str]:
+    sources: dict[str, Unit | Renewable] = {**case.units, **case.renewables}
+    burnt = {g: f"fuel {name}" for g, name in fuel.dropna().items()}
+    by_fuel = [burnt.get(g, "renewable" if g in case.renewables else "output") for g in sources]
+    by_area = [f"area {source.area}" for source in sources.values()]
+    for groups in (by_fuel, by_area):
+        if 1 < len(set(groups)) <= len(style.FILLS):
+            return groups
+    return ["output"] * len(sources)
+
+
+def _bars(axes: Axes, heights: Floats, colour: str) -> Artist:
+    """Many bars are one shape, which draws at once."""
+    if len(heights) <= style.MOST_LABELS:
+        return axes.bar(range(len(heights)), heights, color=colour)[0]  # type: ignore[no-any-return]
+    edges = np.arange(len(heights) + 1)
+    return axes.stairs(heights, edges, fill=True, color=colour, linewidth=0)
+
+
+def _name_axis(axes: Axes, names: Sequence[str], noun: str, ranked_by: str) -> None:
+    if len(names) <= style.MOST_LABELS:
+        style.name_ticks(axes.xaxis, names)
+        axes.set(xlabel=noun, xlim=(-0.6, len(names) - 0.4))
+    else:
+        axes.set_xlim(0, len(names))
+        axes.set_xlabel(f"{len(names):,} {noun.lower()}s, by {ranked_by}")

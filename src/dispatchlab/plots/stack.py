@@ -1,0 +1,97 @@
+"""The dispatch of several periods: outputs stacked in merit order, demand, and prices."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
+
+from dispatchlab.case import Case, Floats
+from dispatchlab.plots import style
+from dispatchlab.plots.unit_costs import full_load_cost
+
+BANDS = 7
+MOST_PRICE_LINES = 5
+
+Layer = tuple[str, Floats, dict[str, Any]]
+
+
+def dispatch_stack(
+    case: Case, dispatch: pd.DataFrame, prices: pd.DataFrame | None, unserved: pd.DataFrame | None
+) -> Figure:
+    """Beyond ten running units, they are merged into bands of cost."""
+    figure, axes = style.panels(
+        f"Dispatch of {case.name}", *([4] if prices is None else [3.6, 1.5])
+    )
+    edges = style.period_axis(axes[-1], len(case.periods), case.hours_per_period)
+    layers = _layers(case, dispatch)
+    if unserved is not None and unserved.to_numpy().max() > 1e-6:
+        look: dict[str, Any] = {"facecolor": "white", "edgecolor": style.RED, "hatch": "xxx"}
+        layers.append(("unserved", unserved.to_numpy().sum(axis=1), look))
+
+    entries: list[tuple[Artist, str]] = []
+    top, bottom = np.zeros((2, len(case.periods)))
+    for name, mw, look in layers:
+        base = np.where(mw >= 0, top, bottom)
+        top, bottom = top + mw.clip(min=0), bottom + mw.clip(max=0)
+        layer = axes[0].stairs(base + mw, edges, baseline=base, fill=True, linewidth=0, **look)
+        layer.sticky_edges.y[:] = [0]
+        entries.append((layer, name))
+    demand = np.sum(list(case.demand.values()), axis=0)
+    entries.append((axes[0].stairs(demand, edges, baseline=None, color="black", lw=1.8), "demand"))
+    axes[0].update_datalim([(1, bottom.min()), (1, top.max())])
+    axes[0].set_ylabel("Output (MW)")
+    style.legend(axes[0], entries[::-1])
+    if prices is not None:
+        _prices(axes[1], prices, edges)
+        axes[1].set_ylabel(f"Price ({style.money(case.currency, 'MWh')})")
+    return figure
+
+
+def _layers(case: Case, dispatch: pd.DataFrame) -> list[Layer]:
+    used = dispatch.abs().max() > 1e-6
+    cost = {g: full_load_cost(unit) for g, unit in case.units.items() if used[g]}
+    order = sorted(cost, key=cost.__getitem__)
+    layers: list[Layer] = []
+    if case.renewables:
+        look = {"facecolor": "#CCEEDD", "edgecolor": "#66AA88", "hatch": "//"}
+        layers.append(("renewables", dispatch[list(case.renewables)].to_numpy().sum(axis=1), look))
+    if len(order) <= len(style.FILLS):
+        return layers + [
+            (f"unit {g}", dispatch[g].to_numpy(), {"facecolor": colour})
+            for g, colour in zip(order, style.FILLS, strict=False)
+        ]
+    bands = _bands(order, dispatch[order].abs().sum().to_numpy())
+    for band, shade in zip(bands, np.linspace(0.1, 0.97, len(bands)), strict=True):
+        span = "–".join(dict.fromkeys(f"{float(f'{cost[g]:.3g}'):,g}" for g in (band[0], band[-1])))
+        who = band[0] if len(band) == 1 else f"{len(band)} units"
+        name = f"{who}: {span} {style.per_mwh(case.currency)}"
+        look = {"facecolor": to_hex(colormaps["viridis"](shade))}
+        layers.append((name, dispatch[band].to_numpy().sum(axis=1), look))
+    return layers
+
+
+def _bands(order: list[str], energy: Floats) -> list[list[str]]:
+    """Bands grow thinner towards the dear end, where the units that set the price are."""
+    before = (energy.cumsum() - energy) / energy.sum()
+    band = (BANDS * (1 - np.sqrt(1 - before))).astype(int)
+    return [[order[g] for g in np.flatnonzero(band == k)] for k in np.unique(band)]
+
+
+def _prices(axes: Axes, prices: pd.DataFrame, edges: Floats) -> None:
+    values = prices.to_numpy().round(6)
+    low, high = values.min(axis=1), values.max(axis=1)
+    if np.allclose(low, high):
+        axes.stairs(low, edges, baseline=None, color=style.BLUE, lw=1.5)
+    elif len(prices.columns) <= MOST_PRICE_LINES:
+        looks = zip(values.T, style.line_styles(len(prices.columns)), strict=True)
+        lines = [axes.stairs(price, edges, baseline=None, lw=1.5, **look) for price, look in looks]
+        style.legend(axes, list(zip(lines, prices.columns, strict=True)), "area")
+    else:
+        spread = axes.stairs(high, edges, baseline=low, fill=True, color=style.PALE)
+        median = axes.stairs(np.median(values, axis=1), edges, baseline=None, color=style.BLUE)
+        style.legend(axes, [(median, "median area"), (spread, "all areas")])

@@ -1,0 +1,135 @@
+"""What the pictures share: colours, axes, legends, and names that stay text."""
+
+import io
+import warnings
+from collections.abc import Sequence
+from itertools import cycle, islice
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from dispatchlab.case import Floats
+
+# Okabe and Ito's colours for lines, and Tol's muted ones for areas: both suit colour-blind readers.
+LINES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+FILLS = (
+    *("#332288", "#88CCEE", "#117733", "#DDCC77", "#882255"),
+    *("#44AA99", "#CC6677", "#999933", "#AA4499", "#888888"),
+)
+BLUE, RED, GREY, PALE = LINES[0], LINES[1], "#666666", "#DDDDDD"
+DASHES = ("-", "--", "-.", ":")
+MOST_LABELS, LONGEST_LABEL = 40, 28
+WIDTH = 9.0
+
+
+class Picture(Figure):
+    """A figure that Jupyter shows even if pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        image = io.BytesIO()
+        self.savefig(image, format="png")
+        return image.getvalue()
+
+
+def panels(title: str, *heights: float, share_x: bool = True) -> tuple[Figure, list[Axes]]:
+    """A column of axes, each so many inches high."""
+    figure = Picture(figsize=(WIDTH, sum(heights) + 0.9), layout="constrained")
+    grid = figure.subplots(len(heights), squeeze=False, sharex=share_x, height_ratios=heights)
+    column = list(grid[:, 0])
+    for axes in column:
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(axis="y", color="#E8E8E8")
+        axes.set_axisbelow(True)
+        axes.yaxis.set_major_formatter(plain_numbers())
+    column[0].set_title(literal(title, 90), loc="left", fontsize=11, fontweight="bold")
+    return figure, column
+
+
+def literal(name: object, longest: int = LONGEST_LABEL) -> str:
+    """Matplotlib reads what stands between two dollar signs as mathematics."""
+    text = "".join(c if c.isprintable() else "�" for c in str(name))
+    if len(text) > longest:
+        text = f"{text[: longest // 2]}…{text[1 - longest // 2 :]}"
+    return text.replace("$", r"\$")
+
+
+def money(currency: str, per: str = "") -> str:
+    return literal(currency or "currency") + (f"/{per}" if per else "")
+
+
+def per_mwh(currency: str) -> str:
+    """To follow a figure, in text that is yet to be made literal."""
+    return f"{currency}/MWh" if currency else "per MWh"
+
+
+def plain_numbers() -> FuncFormatter:
+    """Figures in full, with no offset or power of ten in a corner."""
+    return FuncFormatter(lambda value, _: f"{round(value, 10) + 0:,.12g}".replace("-", "−"))
+
+
+def legend(axes: Axes, entries: Sequence[tuple[Artist, object]], title: str | None = None) -> None:
+    """Beside the axes. Texts are set afterwards, as a label like `_x` would be left out."""
+    box = axes.legend(
+        [artist for artist, _ in entries],
+        ["."] * len(entries),
+        title=title,
+        loc="upper left",
+        bbox_to_anchor=(1.01, 1),
+        borderaxespad=0,
+        frameon=False,
+        fontsize=9,
+        title_fontsize=9,
+        alignment="left",
+    )
+    for text, (_, name) in zip(box.get_texts(), entries, strict=True):
+        text.set_text(literal(name, 40))
+
+
+def line_styles(count: int) -> list[dict[str, Any]]:
+    """Dashes change with the colours, so that lines differ in grey too."""
+    pairs = islice(zip(cycle(LINES), cycle(DASHES)), count)
+    return [{"color": colour, "linestyle": dashes} for colour, dashes in pairs]
+
+
+def name_ticks(axis: Axis, names: Sequence[object]) -> None:
+    """A name at 0, 1, 2 …, turned upright where they would not fit side by side."""
+    labels = [literal(name) for name in names]
+    crowded = axis is axis.axes.xaxis and len(labels) * (max(map(len, labels)) + 1) > 90
+    axis.set_ticks(range(len(labels)), labels, fontsize=8, rotation=90 if crowded else 0)
+
+
+def period_axis(axes: Axes, periods: int, hours: float) -> Floats:
+    """Label the x axis, and return the edges of the periods."""
+    axes.set_xlabel(f"Period ({hours:g} h each)")
+    axes.set_xlim(0.5, periods + 0.5)
+    axes.xaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
+    return np.arange(0.5, periods + 1, dtype=np.float64)
+
+
+def svg(figure: Figure) -> str:
+    """Text stays text, so that the reader's own fonts supply any letter that Matplotlib's lack."""
+    text = io.StringIO()
+    with (
+        mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": "dispatchlab"}),
+        warnings.catch_warnings(),
+    ):
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure.savefig(text, format="svg", metadata={"Date": None})
+    return text.getvalue()
+
+
+def plain_logarithms(axis: Axis) -> None:
+    """Label a logarithmic axis with plain figures, closer together the less it spans."""
+    low, high = sorted(axis.get_view_interval())
+    steps = (1.0,) if high > 300 * low else (1.0, 2.0, 5.0)
+    axis.set_major_locator(
+        LogLocator(subs=steps) if high > 5 * low else MaxNLocator(6, steps=[1, 2, 5, 10])
+    )
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
+    axis.set_minor_locator(NullLocator())

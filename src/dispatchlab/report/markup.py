@@ -1,0 +1,97 @@
+"""A table as Markdown, LaTeX or HTML, in which every name stays text."""
+
+import re
+from collections.abc import Sequence
+from html import escape
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+LONGEST_TABULAR = 45
+_LATEX = str.maketrans(
+    {c: f"\\{c}" for c in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "→": r"$\rightarrow$"}
+    # After the end of a row, a bracket or a star would be read as an argument.
+    | {"[": "{[}", "*": "{*}", "−": "$-$"}
+)
+
+
+class Cells(NamedTuple):
+    """A table for reading: figures are rounded, and a missing value is blank."""
+
+    header: list[str]
+    rows: list[tuple[str, ...]]
+    is_figure: list[bool]
+
+
+def cells(frame: pd.DataFrame) -> Cells:
+    """The index is shown if it has a name."""
+    if any(name is not None for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    columns = [column.infer_objects() for _, column in frame.items()]
+    return Cells(
+        [_one_line(name) for name in frame.columns],
+        list(zip(*map(_texts, columns), strict=True)),
+        [column.dtype.kind in "iuf" for column in columns],
+    )
+
+
+def markdown(table: Cells) -> str:
+    def row(texts: Sequence[str]) -> str:
+        # An underscore inside a word is no emphasis.
+        special = r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])"
+        return "| " + " | ".join(re.sub(special, r"\\\g<0>", text) for text in texts) + " |\n"
+
+    rule = " | ".join("---:" if is_figure else "---" for is_figure in table.is_figure)
+    return f"{row(table.header)}| {rule} |\n{''.join(map(row, table.rows))}"
+
+
+def latex(table: Cells) -> str:
+    def row(texts: Sequence[str]) -> str:
+        return " & ".join(text.translate(_LATEX) for text in texts) + " \\\\\n"
+
+    is_long = len(table.rows) > LONGEST_TABULAR
+    kind, packages = ("longtable", "booktabs,longtable") if is_long else ("tabular", "booktabs")
+    alignment = "".join("r" if is_figure else "l" for is_figure in table.is_figure)
+    head = f"\\toprule\n{row(table.header)}\\midrule\n" + ("\\endhead\n" if is_long else "")
+    return (
+        f"% Needs \\usepackage{{{packages}}}\n\\begin{{{kind}}}{{{alignment}}}\n"
+        f"{head}{''.join(map(row, table.rows))}\\bottomrule\n\\end{{{kind}}}\n"
+    )
+
+
+def html(table: Cells) -> str:
+    def row(texts: Sequence[str], tag: str) -> str:
+        parts = (
+            f"<{tag}{' class=n' if is_figure else ' class=w' if len(text) > 50 else ''}>"
+            f"{escape(text)}</{tag}>"
+            for text, is_figure in zip(texts, table.is_figure, strict=True)
+        )
+        return f"<tr>{''.join(parts)}</tr>\n"
+
+    body = "".join(row(texts, "td") for texts in table.rows)
+    return f"<table><thead>{row(table.header, 'th')}</thead><tbody>{body}</tbody></table>"
+
+
+def _texts(column: "pd.Series[Any]") -> list[str]:
+    values = zip(column.tolist(), column.isna().tolist(), strict=True)
+    if column.dtype.kind not in "iuf":
+        return ["" if missing else _one_line(value) for value, missing in values]
+    form = _form(column.dropna().abs())
+    # What is smaller than this is rounding error.
+    return ["" if missing else format(round(value, 12), form) for value, missing in values]
+
+
+def _form(sizes: "pd.Series[float]") -> str:
+    """One form for the column, so that its points line up."""
+    if (sizes % 1 == 0).all():
+        return "z,.0f" if sizes.name not in ("seed", "period") else "z.0f"
+    if str(sizes.name).endswith(("seconds", "_mb")):
+        return ",.2f"
+    return "z.3g" if sizes.max() < 1 else "z,.4f" if sizes.max() < 1e5 else "z,.2f"
+
+
+def _one_line(value: object) -> str:
+    text = str(value)
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)

@@ -1,0 +1,66 @@
+"""The cases of a plan: names, paths and globs."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import fields
+from fnmatch import fnmatchcase
+from functools import partial
+from glob import glob
+from pathlib import Path
+
+from dispatchlab import api, instances
+from dispatchlab.case import Case
+from dispatchlab.errors import InputError
+from dispatchlab.readers import pglib_files
+from dispatchlab.scaling import names as scaled
+from dispatchlab.studies.bench.plan import Plan
+
+
+def load_cases(plan: Plan) -> dict[str, Case]:
+    """Every case is read before the first run, so that a bad one is found now."""
+    cases: dict[str, Case] = {}
+    faults: list[str] = []
+    for entry in plan.cases:
+        try:
+            for name in _matches(entry, plan.path.parent):
+                cases[name] = cases.get(name) or _load(plan.path.parent, name)
+        except InputError as error:
+            faults += [f"{plan.path}: cases: {fault}" for fault in error.faults]
+    if faults:
+        raise InputError(*faults)
+    return cases
+
+
+def case_hash(case: Case) -> str:
+    """Of the problem itself, whatever it is called and however its files are laid out."""
+    labels = ("title", "currency")
+    parts = [getattr(case, f.name) for f in fields(case) if f.compare and f.name not in labels]
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+
+def _matches(entry: str, folder: Path) -> list[str]:
+    if not set(entry) & set("*?[") or (folder / entry).exists():
+        return [entry]
+    if entry.startswith(pglib_files.PREFIXES):
+        found = sorted(name for name in _pglib_names(entry) if fnmatchcase(name, entry))
+    else:
+        # As with a plain name, built-in cases come first. Unlike Path.glob, this keeps a "./".
+        found = [name for name in instances.folders() if fnmatchcase(name, entry)]
+        found = found or sorted(glob(entry, root_dir=folder, recursive=True))  # noqa: PTH207
+    if not found:
+        raise InputError(f"'{entry}' matches no file, folder or named case")
+    return found
+
+
+def _pglib_names(entry: str) -> Iterator[str]:
+    opf = pglib_files.pglib_path("pglib-opf:case5_pjm").parent
+    if entry.startswith("pglib-uc:"):
+        return (f"pglib-uc:{p.parent.name}/{p.stem}" for p in opf.parent.glob("uc/*/*.json"))
+    return (f"pglib-opf:{path.stem.removeprefix('pglib_opf_')}" for path in opf.rglob("*.m"))
+
+
+def _load(folder: Path, name: str, coefficients: str | None = None) -> Case:
+    if name.startswith(scaled.PREFIXES):
+        return scaled.scaled_case(name, partial(_load, folder), coefficients)
+    is_named = name.startswith(pglib_files.PREFIXES) or name in instances.folders()
+    return api.load(name if is_named else folder / Path(name).expanduser())

@@ -1,0 +1,117 @@
+"""The process of one run: it reads the run from standard input and writes its outcome as JSON."""
+
+import json
+import os
+import pickle
+import re
+import signal
+import sys
+import threading
+import zlib
+from contextlib import suppress
+from importlib import import_module
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from dispatchlab import __version__
+from dispatchlab.errors import InputError
+from dispatchlab.studies.bench.run import NOT_APPLICABLE, Outcome, Run
+
+PACKAGES = {"highs": "highspy", "ipopt": "cyipopt", "scip": "pyscipopt"}
+
+
+def main() -> None:
+    channel = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)
+    run, packed_case = pickle.load(sys.stdin.buffer)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    with suppress(OSError):
+        # When memory runs out, Linux is to kill this process and not the one that stores results.
+        Path("/proc/self/oom_score_adj").write_text("1000")
+    try:
+        outcome = _solve(run, packed_case)
+    except InputError as error:
+        outcome = {"status": NOT_APPLICABLE, "message": "; ".join(error.faults)}
+    except MemoryError:
+        outcome = {"status": "out_of_memory", "message": "an allocation failed"}
+    json.dump(outcome | {"peak_memory_mb": _peak_megabytes()}, channel, allow_nan=False)
+    channel.flush()
+    # A solver that overran its time limit would hold the process open until it noticed.
+    os._exit(0)
+
+
+def _end_with_parent() -> None:
+    """Standard input closes when the parent ends, however it ends."""
+    os.read(0, 1)
+    if hasattr(os, "killpg"):
+        with suppress(OSError):
+            os.killpg(os.getpid(), signal.SIGKILL)
+    os._exit(1)
+
+
+def _solve(run: Run, packed_case: bytes) -> Outcome:
+    from dispatchlab.api import solve
+
+    options = dict(run.options)
+    if "method" not in options:
+        # Imports are no part of the time that is measured.
+        import_module("dispatchlab.solving")
+        import_module("dispatchlab.solvers.catalogue").is_installed(options["solver"] or "highs")
+    with TemporaryDirectory() as folder:
+        if run.sources:
+            options["slots"] = _with_own_files(options["slots"], run.sources, Path(folder))
+        result = solve(pickle.loads(zlib.decompress(packed_case)), **options)
+    keys = ("formulation", "solver", "status", "cost", "bound", "gap")
+    remarks = (*result.diagnosis[:1], *map(str, result.violations[:1]), *result.notes)
+    return {
+        **{key: getattr(result, key) for key in keys},
+        **result.statistics,
+        **{f"{stage}_seconds": seconds for stage, seconds in result.seconds.items()},
+        "dispatchlab_version": __version__,
+        "pyomo_version": version("pyomo"),
+        "solver_version": _solver_version(result.solver) if result.solver else None,
+        "message": "" if result.status == "optimal" else "; ".join(remarks),
+    }
+
+
+def _with_own_files(slots: dict[str, str], sources: dict[str, str], folder: Path) -> dict[str, str]:
+    """The user's components came with the run, as this machine may not have their files."""
+    slots = dict(slots)
+    for slot, choice in slots.items():
+        file, _, function = choice.rpartition(":")
+        if file in sources:
+            (folder / f"{slot}.py").write_text(sources[file], encoding="utf-8")
+            slots[slot] = f"{folder / slot}.py:{function}"
+    return slots
+
+
+def _solver_version(solver: str) -> str | None:
+    """The solver's own version, and else that of the package that brings it."""
+    with suppress(Exception):  # Plugins answer in every way there is, and the run is done.
+        module: Any = import_module(PACKAGES.get(solver, "pyomo.environ"))
+        if solver == "highs":
+            return str(module.Highs().version())
+        if solver == "scip":
+            scip = module.Model()
+            parts = scip.getMajorVersion(), scip.getMinorVersion(), scip.getTechVersion()
+        else:
+            is_ipopt = solver == "ipopt"
+            parts = module.IPOPT_VERSION if is_ipopt else module.SolverFactory(solver).version()
+        return ".".join(map(str, parts))
+    with suppress(PackageNotFoundError):
+        return version(PACKAGES.get(solver, solver))
+    return None
+
+
+def _peak_megabytes() -> float | None:
+    """On Linux only. Its `ru_maxrss` would start from the parent's."""
+    with suppress(OSError):
+        if peak := re.search(r"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_text()):
+            return int(peak[1]) * 1024 / 1e6
+    return None
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,79 @@
+"""Where runs are made: in local processes, or on the workers of a Dask scheduler."""
+
+from collections.abc import Callable, Generator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from threading import Event
+
+from dispatchlab.errors import InputError, UnsupportedError
+from dispatchlab.studies.bench.run import Outcome, Run
+from dispatchlab.studies.bench.supervisor import supervise
+
+Finished = Generator[tuple[Run, Outcome], None, None]
+
+CONNECT_SECONDS = 15
+
+
+def locally(runs: Sequence[Run], packed_cases: Mapping[str, bytes], jobs: int) -> Finished:
+    """Each run as it ends. Closing the generator kills those that are under way."""
+    stop = Event()
+    with ThreadPoolExecutor(jobs) as pool:
+        try:
+            started = {
+                pool.submit(supervise, run, packed_cases[run.case], stop.is_set): run
+                for run in runs
+            }
+            for future in as_completed(started):
+                yield started[future], future.result()
+        finally:
+            stop.set()
+            pool.shutdown(cancel_futures=True)
+
+
+def require_dask() -> None:
+    try:
+        import distributed  # noqa: F401
+    except ImportError:
+        raise UnsupportedError('a scheduler needs Dask: pip install ".[cluster]"') from None
+
+
+def on_dask(
+    runs: Sequence[Run], packed_cases: Mapping[str, bytes], address: str, say: Callable[[str], None]
+) -> Finished:
+    """Cases and outcomes go through the scheduler, which hands a lost worker's runs to another."""
+    import distributed
+
+    try:
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
+    with client:
+        if not client.nthreads():
+            say("waiting for a worker to join the scheduler")
+        # As a task, unlike scattered data, a case outlives the worker that holds it.
+        names = dict.fromkeys(run.case for run in runs)
+        cases = {name: client.submit(bytes, packed_cases[name]) for name in names}
+        started = {client.submit(_on_worker, run, cases[run.case], pure=False): run for run in runs}
+        for future in distributed.as_completed(started, loop=client.loop):
+            run = started[future]
+            try:
+                yield run, future.result()
+            except distributed.KilledWorker:
+                yield run, {"status": "crashed", "message": "every worker that took it was lost"}
+            except Exception as error:
+                raise InputError(
+                    f"the cluster at {address} failed on {run.name}: {error!r}. "
+                    "The finished runs are stored: the same command resumes"
+                ) from None
+
+
+def _on_worker(run: Run, packed_case: bytes) -> Outcome:
+    """A run is killed once nobody waits for it, so that it does not hold up a resumed grid."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    key = worker.get_current_task()
+
+    def cancelled() -> bool:
+        return getattr(worker.state.tasks.get(key), "state", None) == "cancelled"
+
+    return supervise(run, packed_case, cancelled)

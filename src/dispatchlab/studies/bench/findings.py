@@ -1,0 +1,124 @@
+"""A finished grid: its tables, its picture and its report."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from dispatchlab.report.folder import records
+from dispatchlab.report.page import Report
+from dispatchlab.studies.bench import summary
+from dispatchlab.studies.bench.run import FAILURES, Outcome, Run
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+VERSIONS = ("dispatchlab_version", "pyomo_version", "solver_version")
+COLUMNS = {
+    **dict.fromkeys(("case", "contender", "status"), "object"),
+    **dict.fromkeys(("cost", "bound", "gap"), "float64"),
+    **dict.fromkeys(("rows", "columns", "integers", "nonzeros", "nodes"), "Int64"),
+    **dict.fromkeys(("build_seconds", "solve_seconds", "total_seconds"), "float64"),
+    "peak_memory_mb": "float64",
+    **dict.fromkeys(("formulation", "solver", "method"), "object"),
+    **dict.fromkeys(("seed", "threads"), "Int64"),
+    "plain": "boolean",
+    **dict.fromkeys(("target_gap", "time_limit"), "float64"),
+    **dict.fromkeys(("case_hash", *VERSIONS, "host", "run", "message"), "object"),
+}
+SUMMARY_CAPTION = (
+    "Solved means proven: optimal to the gap asked for, infeasible, or a relaxation's bound. "
+    f"The mean is geometric, shifted by {summary.SHIFT_SECONDS:g} s, with unsolved runs at the "
+    "time limit. The gap, and the excess over the best cost of a case, are fractions."
+)
+
+
+def results_table(runs: Sequence[Run], outcomes: Mapping[str, Outcome]) -> pd.DataFrame:
+    """A row for each run that has an outcome, in the plan's order."""
+    rows = [
+        {
+            **{"case": run.case, "contender": run.contender, "case_hash": run.case_hash},
+            **run.options,
+            **{"target_gap": run.options["gap"], "gap": None, "run": run.key},
+            **outcomes[run.key],
+        }
+        for run in runs
+        if run.key in outcomes
+    ]
+    return pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Findings:
+    """`results` has a row a run, of which `reused` were stored before. `skipped` do not apply."""
+
+    results: pd.DataFrame
+    skipped: list[str]
+    reused: int
+
+    def __repr__(self) -> str:
+        return f"Findings(runs={len(self.results)}, contradictions={len(self.contradictions)})"
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        return summary.summarise(self.results)
+
+    @cached_property
+    def contradictions(self) -> list[str]:
+        return summary.contradictions(self.results)
+
+    @cached_property
+    def ratios(self) -> pd.DataFrame:
+        """The data of the performance profile."""
+        return summary.performance_ratios(self.results)
+
+    def plot(self) -> "Figure":
+        """The performance profile."""
+        from dispatchlab.plots.studies import performance_profile
+
+        return performance_profile(self.ratios)
+
+    def warnings(self) -> Iterator[str]:
+        yield from (f"Contradiction on {sentence}" for sentence in self.contradictions)
+        for row in records(self.results[self.results["status"].isin(FAILURES)]):
+            seed = "" if row["seed"] is None else f", seed {row['seed']}"
+            yield f"{row['contender']} for {row['case']}{seed}: {row['status']}: {row['message']}"
+
+    def notes(self) -> Iterator[str]:
+        if self.results.groupby("contender")["case"].agg(frozenset).nunique() > 1:
+            yield "The contenders did not all run the same cases, so their means do not compare."
+        versions = self.results.groupby("contender")[list(VERSIONS[:2])].nunique()
+        by_solver = self.results.groupby("solver")["solver_version"].nunique()
+        if (versions > 1).any(axis=None) or (by_solver > 1).any():
+            yield "The runs were not all made with the same versions: see results.csv."
+        yield from (f"Not run: {sentence}" for sentence in self.skipped)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": 1,
+            "results": records(self.results),
+            "summary": records(self.summary.reset_index()),
+            "contradictions": self.contradictions,
+            "skipped": self.skipped,
+            "reused": self.reused,
+        }
+
+    def report(self, title: str) -> Report:
+        first = self.results.iloc[0]
+        return Report(
+            title=title,
+            facts={
+                "Runs": f"{len(self.results):,}",
+                "Cases": f"{self.results['case'].nunique():,}",
+                "Gap asked for": f"{100 * first['target_gap']:g}%",
+                "Time limit": f"{first['time_limit']:g} s",
+                "Contradictions": f"{len(self.contradictions):,}",
+            },
+            warnings=list(self.warnings()),
+            notes=list(self.notes()),
+            figures={"profile": self.plot()},
+            tables={"summary": self.summary, "results": self.results},
+            captions={"summary": SUMMARY_CAPTION, "results": "A row a run, with its true cost."},
+        )

@@ -1,0 +1,110 @@
+"""From a plan to its runs: the product of its lists, less what does not apply."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import pyomo.environ as pyo
+
+from dispatchlab.baselines import METHODS
+from dispatchlab.building import formulation_for
+from dispatchlab.case import Case
+from dispatchlab.errors import InputError, UnsupportedError, suggestion
+from dispatchlab.options import Options
+from dispatchlab.readers.text import read_text
+from dispatchlab.solvers.catalogue import SOLVERS
+from dispatchlab.solvers.external import dialect
+from dispatchlab.studies.bench.cases import case_hash
+from dispatchlab.studies.bench.plan import Plan, Variant
+from dispatchlab.studies.bench.run import Run
+
+# Beyond its own time limit, a run has to start Python, and a solver has to notice the time.
+GRACE_SHARE, GRACE_SECONDS = 0.5, 60.0
+
+
+@dataclass(frozen=True)
+class Contender:
+    """What is compared across cases. `takes` says which of `seed` and `threads` it has."""
+
+    name: str
+    options: dict[str, Any]
+    takes: tuple[str, ...]
+    sources: dict[str, str]
+
+
+def runs_of(plan: Plan, cases: Mapping[str, Case]) -> tuple[list[Run], list[str]]:
+    """The runs, and a sentence for each that is left out."""
+    contenders = list(_contenders(plan))
+    runs, skipped = [], list(_options_without_effect(plan, contenders))
+    for name, case in cases.items():
+        digest = case_hash(case)
+        for contender in contenders:
+            if objection := _objection(plan, case, contender):
+                skipped.append(f"{contender.name} for {name}: {objection}")
+                continue
+            threads = plan.threads if "threads" in contender.takes else None
+            options = {"gap": float(plan.gap), "time_limit": float(plan.time_limit)}
+            run = Run(
+                case=name,
+                case_hash=digest,
+                contender=contender.name,
+                options=contender.options | options | {"threads": threads},
+                sources=contender.sources,
+                kill_after=float(
+                    plan.kill_after or (1 + GRACE_SHARE) * plan.time_limit + GRACE_SECONDS
+                ),
+                memory_limit=plan.memory_limit and float(plan.memory_limit),
+            )
+            seeds = plan.seeds if "seed" in contender.takes else []
+            runs += [replace(run, options=run.options | {"seed": s}) for s in seeds] or [run]
+    return runs, skipped
+
+
+def _contenders(plan: Plan) -> Iterator[Contender]:
+    solvers: list[str | None] = [*plan.solvers] or [None]
+    for variant, solver in product(plan.formulations, solvers):
+        options = {"formulation": variant.preset, "slots": variant.slots, "solver": solver}
+        settings = {"segments": variant.segments, "plain": variant.plain, "relax": plan.relax}
+        name = f"{variant.name} on {solver}" if solver else variant.name
+        yield Contender(name, options | settings, _takes(plan, solver), _sources(plan, variant))
+    for method in plan.methods:
+        yield Contender(method, {"method": method}, ("seed",) if METHODS[method].seeded else (), {})
+
+
+def _takes(plan: Plan, solver: str | None) -> tuple[str, ...]:
+    """Whether it is installed is for the machine that makes the run to say."""
+    if solver is None or solver in SOLVERS:
+        return SOLVERS[solver or "highs"].options
+    if solver not in pyo.SolverFactory:
+        hint = suggestion(solver, [*SOLVERS, *pyo.SolverFactory])
+        raise InputError(f"{plan.path}: no solver '{solver}'; {hint}")
+    return tuple(option for option in ("threads", "seed") if getattr(dialect(solver), option))
+
+
+def _sources(plan: Plan, variant: Variant) -> dict[str, str]:
+    files = [choice.rpartition(":")[0] for choice in variant.slots.values()]
+    return {f: read_text(plan.path.parent / Path(f), []) for f in files if f.endswith(".py")}
+
+
+def _options_without_effect(plan: Plan, contenders: list[Contender]) -> Iterator[str]:
+    for contender in contenders:
+        if plan.seeds and "seed" not in contender.takes:
+            yield f"{contender.name} with each seed: it has none, so it runs once a case"
+        if plan.threads not in (None, 1) and "threads" not in contender.takes:
+            yield f"{contender.name} with {plan.threads} threads: it runs on one"
+
+
+def _objection(plan: Plan, case: Case, contender: Contender) -> str | None:
+    """What can be told without building the model. The rest is told by the run itself."""
+    if "method" in contender.options:
+        return None
+    asked = {key: contender.options[key] for key in ("formulation", "slots", "segments")}
+    try:
+        formulation_for(case, Options(**asked))
+    except UnsupportedError as error:
+        return str(error)
+    except InputError as error:
+        raise InputError(*(f"{plan.path}: {contender.name}: {f}" for f in error.faults)) from None
+    return None

@@ -1,0 +1,156 @@
+"""A plan file, read and checked."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from math import inf
+from pathlib import Path
+from typing import Any
+
+from dispatchlab.baselines import METHODS
+from dispatchlab.errors import InputError, suggestion
+from dispatchlab.formulations.presets import PRESETS
+from dispatchlab.options import Options
+from dispatchlab.readers.text import read_toml
+
+FORMAT = 1
+DEFAULT = "default"
+
+Rule = tuple[Callable[[Any], bool], str]
+
+
+def _list_of(*kinds: type) -> Callable[[Any], bool]:
+    return lambda value: isinstance(value, list) and all(type(item) in kinds for item in value)
+
+
+def _is_text_table(value: Any) -> bool:
+    return isinstance(value, dict) and all(isinstance(item, str) for item in value.values())
+
+
+_NAMES: Rule = (_list_of(str), 'a list of names, as in ["a", "b"]')
+_TEXT: Rule = (lambda value: isinstance(value, str) and bool(value), "text in quotes")
+_FLAG: Rule = (lambda value: isinstance(value, bool), "true or false")
+_COUNT: Rule = (lambda value: type(value) is int and value >= 1, "a whole number, at least 1")
+_POSITIVE: Rule = (lambda x: type(x) in (int, float) and 0 < x < inf, "a positive number")
+PLAN_RULES: dict[str, Rule] = {
+    "format": (lambda value: value == FORMAT, f"{FORMAT}, the only one that this version reads"),
+    "cases": _NAMES,
+    "formulations": (_list_of(str, dict), "a list of names, or of tables with a name"),
+    "solvers": _NAMES,
+    "methods": _NAMES,
+    "seeds": (_list_of(int), "a list of whole numbers"),
+    "gap": (lambda value: type(value) in (int, float), "a number"),
+    "time_limit": _POSITIVE,
+    "threads": _COUNT,
+    "plain": _FLAG,
+    "relax": _FLAG,
+    "kill_after": _POSITIVE,
+    "memory_limit": _POSITIVE,
+}
+VARIANT_RULES: dict[str, Rule] = {
+    "name": _TEXT,
+    "preset": _TEXT,
+    "slots": (_is_text_table, 'a table, as in { ramping = "damci-kurt" }'),
+    "segments": _COUNT,
+    "plain": _FLAG,
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Variant:
+    """A formulation under the name that the tables give it."""
+
+    name: str
+    preset: str | None = None
+    slots: dict[str, str] = field(default_factory=dict)
+    segments: int | None = None
+    plain: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """Paths in it are relative to its own folder."""
+
+    path: Path
+    cases: list[str]
+    formulations: list[Variant]
+    solvers: list[str] = field(default_factory=list)
+    methods: list[str] = field(default_factory=list)
+    seeds: list[int] = field(default_factory=list)
+    gap: float = 1e-6
+    time_limit: float = 300.0
+    threads: int | None = None
+    relax: bool = False
+    kill_after: float | None = None
+    memory_limit: float | None = None
+
+
+def read_plan(path: Path) -> Plan:
+    given = read_toml(path, [])
+    _refuse(path, _faults(given, PLAN_RULES))
+    entries = given.get("formulations", [DEFAULT] if _wants_models(given) else [])
+    tables = [{"name": e, "preset": e} if isinstance(e, str) else e for e in entries]
+    _refuse(path, (f"formulations: {f}" for t in tables for f in _variant_faults(t)))
+    variants = [_variant(table, given.get("plain", False)) for table in tables]
+    _refuse(path, _contradictions(given, variants))
+    kept = {key: value for key, value in given.items() if key not in ("format", "plain")}
+    kept["formulations"] = variants
+    return Plan(path=path, **kept)
+
+
+def _wants_models(given: Mapping[str, Any]) -> bool:
+    return bool(given.get("solvers") or not given.get("methods"))
+
+
+def _variant(table: dict[str, Any], plain: bool) -> Variant:
+    """A table named after a preset starts from it."""
+    preset = table.get("preset", table["name"] if table["name"] in PRESETS else DEFAULT)
+    return Variant(**{"plain": plain, **table, "preset": None if preset == DEFAULT else preset})
+
+
+def _refuse(path: Path, faults: Iterator[str]) -> None:
+    if found := [f"{path}: {fault}" for fault in faults]:
+        raise InputError(*found)
+
+
+def _faults(given: Mapping[str, Any], rules: Mapping[str, Rule]) -> Iterator[str]:
+    for key, value in given.items():
+        if key not in rules:
+            yield f"no setting '{key}'; {suggestion(key, rules)}"
+        elif not rules[key][0](value):
+            yield f"{key} must be {rules[key][1]}, not {value!r}"
+
+
+def _variant_faults(table: dict[str, Any]) -> Iterator[str]:
+    yield from _faults(table, VARIANT_RULES)
+    known, name = [DEFAULT, *PRESETS], table.get("name")
+    preset = table.get("preset", name if len(table) == 1 else DEFAULT)
+    if name is None:
+        yield "a table needs a name"
+    elif isinstance(preset, str) and preset not in known:
+        yield f"no formulation '{preset}'; {suggestion(preset, known)}"
+
+
+def _contradictions(given: Mapping[str, Any], variants: list[Variant]) -> Iterator[str]:
+    methods = given.get("methods", [])
+    if not given.get("cases"):
+        yield 'cases must name at least one case, as in cases = ["kazarlis10"]'
+    if not (variants or methods):
+        yield "there is nothing to run: give formulations or methods"
+    for name in methods:
+        if name not in METHODS:
+            yield f"no method '{name}'; {suggestion(name, METHODS)}"
+    lists = {key: given.get(key, []) for key in ("solvers", "seeds")}
+    for key, items in {**lists, "names": [*(v.name for v in variants), *methods]}.items():
+        for twice in sorted({item for item in items if items.count(item) > 1}):
+            yield f"{twice!r} is twice among the {key}"
+    for key in ("solvers", "plain", "relax") if not variants else ():
+        if given.get(key):
+            yield f"{key} is for formulations, and the plan has none"
+    if given.get("relax") and methods:
+        yield "relax cannot be given with methods, which have no relaxation"
+    limits = {key: given[key] for key in ("gap", "time_limit", "threads") if key in given}
+    try:
+        for seed in given.get("seeds") or [None]:
+            Options(seed=seed, **limits)
+    except InputError as error:
+        yield from error.faults

@@ -1,0 +1,87 @@
+"""What the rows of a grid add up to.
+
+An instance is a case with a seed. A run that has no seed stands for every seed of its case.
+"""
+
+from itertools import permutations
+
+import numpy as np
+import pandas as pd
+
+from dispatchlab.studies.bench.run import FAILURES
+
+SOLVED = ("optimal", "infeasible", "relaxation")
+VERIFIED = ("optimal", "feasible")
+SHIFT_SECONDS = 10.0
+# Shorter times cannot be told apart.
+LEAST_SECONDS = 0.01
+# The verifier's tolerance in MW lets a cost dip this far under a true bound.
+TOLERANCE = 1e-6
+
+
+def summarise(results: pd.DataFrame) -> pd.DataFrame:
+    """A row a contender, the best first. An unsolved run counts at the time limit."""
+    solved, verified = results["status"].isin(SOLVED), results["status"].isin(VERIFIED)
+    cost = results["cost"].where(verified)
+    best = cost.groupby(results["case_hash"]).transform("min")
+    runs = results.assign(
+        solved=solved,
+        verified=verified,
+        failed=results["status"].isin(FAILURES),
+        seconds=results["total_seconds"].where(solved, results["time_limit"]),
+        excess=(cost - best) / best.abs().replace(0, 1),
+    )
+    table = runs.groupby("contender", sort=False).agg(
+        runs=("status", "size"),
+        solved=("solved", "sum"),
+        verified=("verified", "sum"),
+        failed=("failed", "sum"),
+        mean_seconds=("seconds", shifted_geometric_mean),
+        worst_gap=("gap", "max"),
+        worst_excess=("excess", "max"),
+        peak_memory_mb=("peak_memory_mb", "max"),
+    )
+    table["peak_memory_mb"] = table["peak_memory_mb"].round()
+    return table.sort_values(["solved", "mean_seconds"], ascending=[False, True], kind="stable")
+
+
+def shifted_geometric_mean(seconds: "pd.Series[float]") -> float:
+    return float(np.exp(np.log(seconds + SHIFT_SECONDS).mean()) - SHIFT_SECONDS)
+
+
+def performance_ratios(results: pd.DataFrame) -> pd.DataFrame:
+    """A row an instance and a column a contender: its time over the fastest, or infinity."""
+    solved = results["status"].isin(SOLVED)
+    runs = results.assign(seconds=results["total_seconds"].where(solved).clip(lower=LEAST_SECONDS))
+    seeded = runs["seed"].notna()
+    instances = runs.loc[seeded, ["case", "seed"]].drop_duplicates()
+    for_every_seed = runs[~seeded].drop(columns="seed").merge(instances, "left", "case")
+    runs = pd.concat([runs[seeded], for_every_seed])
+    times = runs.pivot(index=["case", "seed"], columns="contender", values="seconds")
+    times = times.reindex(columns=results["contender"].unique())
+    return times.div(times.min(axis="columns"), axis="index").fillna(np.inf)
+
+
+def contradictions(results: pd.DataFrame) -> list[str]:
+    """Each two runs of one problem of which one claims what the other's schedule disproves."""
+    found = []
+    for _, runs in results.groupby("case_hash", sort=False):
+        for claim, proof in permutations(runs.to_dict(orient="records"), 2):
+            if proof["status"] not in VERIFIED:
+                continue
+            if claim["status"] == "infeasible":
+                what = "calls the case infeasible"
+            elif claim["bound"] > proof["cost"] + TOLERANCE * max(1, abs(proof["cost"])):
+                what = f"gives the bound {claim['bound']:,.4f}"
+            else:
+                continue
+            claimant, prover = (_name(run["contender"], run["seed"]) for run in (claim, proof))
+            found.append(
+                f"{claim['case']}: {claimant} {what}, "
+                f"but {prover} has a verified schedule that costs {proof['cost']:,.4f}"
+            )
+    return found
+
+
+def _name(contender: str, seed: int | None) -> str:
+    return contender if pd.isna(seed) else f"{contender} (seed {seed})"

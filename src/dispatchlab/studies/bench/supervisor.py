@@ -1,0 +1,103 @@
+"""Make one run in a process of its own. Whatever befalls that process becomes its outcome."""
+
+import json
+import os
+import pickle
+import platform
+import signal
+import subprocess
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from tempfile import TemporaryFile
+from threading import Thread
+from time import monotonic
+from typing import IO
+
+import psutil
+
+from dispatchlab import __version__
+from dispatchlab.studies.bench.run import Outcome, Run
+
+CHILD = (sys.executable, "-P", "-m", "dispatchlab.studies.bench.child")
+SECONDS_BETWEEN_LOOKS = 0.2
+THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+def supervise(run: Run, packed_case: bytes, cancelled: Callable[[], bool] = bool) -> Outcome:
+    """The process has a session of its own, so that Ctrl-C cannot pass for a time limit."""
+    threads = run.options.get("threads")
+    environment = os.environ | dict.fromkeys(THREAD_VARIABLES if threads else (), str(threads))
+    with TemporaryFile() as answer, TemporaryFile() as log:
+        with subprocess.Popen(
+            CHILD,
+            stdin=subprocess.PIPE,
+            stdout=answer,
+            stderr=log,
+            env=environment,
+            start_new_session=True,
+        ) as process:
+            message = pickle.dumps((run, packed_case))
+            sender = Thread(target=_send, args=(process.stdin, message), daemon=True)
+            sender.start()
+            try:
+                failure, peak = _watch(process, run, cancelled)
+            finally:
+                _kill(process)
+                sender.join()
+        outcome = failure or _outcome(process.returncode, answer, log)
+    peak = round(max(peak, outcome.get("peak_memory_mb") or 0), 1)
+    known = {"dispatchlab_version": __version__, "host": platform.node()}
+    return known | outcome | {"peak_memory_mb": peak}
+
+
+def _send(pipe: IO[bytes], message: bytes) -> None:
+    """Unbuffered, so that nothing is left to flush into a process that has died."""
+    unsent = memoryview(message)
+    with suppress(OSError):
+        while unsent:
+            unsent = unsent[os.write(pipe.fileno(), unsent) :]
+
+
+def _watch(
+    process: subprocess.Popen[bytes], run: Run, cancelled: Callable[[], bool]
+) -> tuple[Outcome | None, float]:
+    """Why the process must be killed, if it must, and the most memory that it was seen to hold."""
+    deadline, peak = monotonic() + run.kill_after, 0.0
+    while not cancelled():
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(SECONDS_BETWEEN_LOOKS)
+            return None, peak
+        peak = max(peak, _megabytes(process.pid))
+        if run.memory_limit and peak > run.memory_limit:
+            message = f"killed beyond the limit of {run.memory_limit:g} MB"
+            return {"status": "out_of_memory", "message": message}, peak
+        if monotonic() > deadline:
+            return {"status": "hung", "message": f"killed after {run.kill_after:g} s"}, peak
+    return {"status": "cancelled"}, peak
+
+
+def _megabytes(pid: int) -> float:
+    """With its children: some solvers are programs of their own."""
+    with suppress(psutil.Error):
+        process = psutil.Process(pid)
+        return sum(p.memory_info().rss for p in (process, *process.children(recursive=True))) / 1e6
+    return 0.0
+
+
+def _kill(process: subprocess.Popen[bytes]) -> None:
+    with suppress(OSError):
+        os.killpg(process.pid, signal.SIGKILL) if hasattr(os, "killpg") else process.kill()
+
+
+def _outcome(code: int, answer: IO[bytes], log: IO[bytes]) -> Outcome:
+    answer.seek(0)
+    with suppress(ValueError):
+        outcome: Outcome = json.load(answer)
+        return outcome
+    if code < 0:
+        hint = ", as when the system runs out of memory" if code == -signal.SIGKILL else ""
+        return {"status": "crashed", "message": f"ended by signal {-code}{hint}"}
+    log.seek(max(0, log.seek(0, os.SEEK_END) - 500))
+    last_words = log.read().decode(errors="replace").strip().splitlines()[-1:]
+    return {"status": "crashed", "message": ": ".join([f"exit status {code}", *last_words])}
