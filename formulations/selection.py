@@ -108,7 +108,9 @@ def _preset(case: Case, name: str, needed: set[str]) -> Formulation:
 
 
 def _defaults(case: Case, needed: set[str], solver_takes: set[str]) -> dict[str, Choice]:
-    takes = set() if needed & DISCRETE_SLOTS else solver_takes
+    # Chords under the losses may need binaries, so the cost must then be linear too.
+    may_branch = needed & DISCRETE_SLOTS or (case.loss_b and "QCP" not in solver_takes)
+    takes = set() if may_branch else solver_takes
     defaults: dict[str, Choice] = {
         "disjunction": "hull",
         "cost": "exact" if "QP" in takes else "tangents",

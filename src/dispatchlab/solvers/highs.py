@@ -25,6 +25,8 @@ STATUSES: dict[Status, Literal["solved", "stopped", "infeasible", "unbounded"]] 
 }
 # HiGHS checks its clock only now and then. After this long it is left to finish on its own.
 OVERRUN_SECONDS = 1.0
+# In a dispatch every column is parallel to every other, and this presolve rule tries each pair.
+PARALLEL_COLUMNS_RULE = 1 << 13
 
 
 class Highs:
@@ -34,6 +36,8 @@ class Highs:
         self.api = highspy.Highs()
         self.set(output_flag=False)
         self.is_mip = bool(program.integer.any())
+        if not self.is_mip:
+            self.set(presolve_rule_off=PARALLEL_COLUMNS_RULE)
         matrix = program.matrix
         hessian = sparse.csc_array(sparse.tril(program.hessian()))
         status = self.api.passModel(

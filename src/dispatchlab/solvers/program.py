@@ -97,6 +97,19 @@ class Program:
     def relaxed(self) -> Self:
         return replace(self, integer=np.zeros_like(self.integer))
 
+    def part(self, rows: Flags | Indices, columns: Indices | slice = slice(None)) -> Self:
+        """Some rows and columns of a linear program."""
+        return replace(
+            self,
+            cost=self.cost[columns],
+            matrix=self.matrix[rows][:, columns],
+            row_lower=self.row_lower[rows],
+            row_upper=self.row_upper[rows],
+            lower=self.lower[columns],
+            upper=self.upper[columns],
+            integer=self.integer[columns],
+        )
+
     def fixing(self, columns: Flags | Indices, x: Floats) -> Self:
         """With `columns` fixed at their values in x, rounded."""
         lower, upper = self.lower.copy(), self.upper.copy()

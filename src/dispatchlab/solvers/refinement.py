@@ -10,18 +10,19 @@ import pyomo.environ as pyo
 from pyomo.gdp import Disjunct
 
 from dispatchlab.case import Schedule
-from dispatchlab.solvers.catalogue import Solver, program_of, solver_for
+from dispatchlab.solvers.catalogue import Solver, solver_for
 from dispatchlab.solvers.clock import OutOfTime
 from dispatchlab.solvers.compiler import active_objective
 from dispatchlab.solvers.master import Master, Size
 from dispatchlab.solvers.redispatch import redispatch
 from dispatchlab.solvers.request import Outcome, Request
-from dispatchlab.solvers.search import guided_search
+from dispatchlab.solvers.search.guided import guided_search
+from dispatchlab.solvers.search.layout import layout_of
 from dispatchlab.solvers.solution import PriceTable, read_prices, read_schedule
 from dispatchlab.verify import Audit
 
 # A first schedule is only there to place the next cuts, so it need not be proven closely.
-FIRST_GAP = 1e-4
+FIRST_GAP = 1e-2
 RELAXATION_ROUNDS = 200
 
 
@@ -54,6 +55,7 @@ class Refinement:
     rounds: int = 0
     _values: list[tuple[Any, float | None]] = field(default_factory=list)
     _is_loaded: bool = False
+    _reported: tuple[float, float] = (inf, -inf)
     _compile_seconds: float = 0.0
 
     def prove(self) -> None:
@@ -73,13 +75,13 @@ class Refinement:
             changed |= self._refine(prices)
             if not changed and (gap == final_gap or not master.kind.startswith("MI")):
                 break
-            gap = final_gap if not changed else max(final_gap, min(gap, self._gap() / 10))
+            gap = final_gap
             self._restore()
         self._restore()
 
-    def relax(self, rounds: int = RELAXATION_ROUNDS) -> None:
+    def relax(self) -> None:
         """The bound of the continuous relaxation, refined until it stops rising."""
-        for _ in range(rounds):
+        for _ in range(RELAXATION_ROUNDS):
             before, master = self.bound, self._master(relax=True)
             if master is None or (outcome := self._solve(master, self.request.gap)).x is None:
                 break
@@ -100,6 +102,10 @@ class Refinement:
         except OutOfTime:
             self.ended = Outcome("stopped")
             return None
+        if self.rounds and self.solver and (objection := self.solver.objection(master)):
+            # Chords add binaries, which a solver of continuous models cannot follow.
+            self.ended = Outcome("failed", message=f"The model cannot be refined: {objection}.")
+            return None
         self.solver = solver_for(master, self.solver)
         self.solver.require_options(threads=self.request.threads, seed=self.request.seed)
         self.size = self.size or master.size
@@ -116,9 +122,8 @@ class Refinement:
             request = replace(request, start=master.compiled.values(), enough=enough)
         guided = self.accelerated and self.solver.name == "highs" and master.kind == "MILP"
         if guided and self.m.case.problem == "commitment" and master.compiled is not None:
-            status = master.compiled.columns_of(master.model.on.values())
-            status = status.reshape(-1, len(self.m.periods))
-            self.ended = guided_search(program_of(master), status, request)
+            layout = layout_of(master.model, master.compiled)
+            self.ended = guided_search(master.compiled.program, layout, request)
         else:
             self.ended = self.solver.solve(master, request)
         self.rounds += 1
@@ -178,4 +183,5 @@ class Refinement:
     def _report(self, objective: float, bound: float) -> None:
         """An approximation's objective is no cost, so only an exact model's is passed on."""
         cost = min(self._upper(), inf if self.m.approximations else objective)
-        self.request.report(cost, max(self.bound, bound))
+        self._reported = min(cost, self._reported[0]), max(bound, self._reported[1])
+        self.request.report(*self._reported)

@@ -18,7 +18,7 @@ from dispatchlab.solvers.request import Outcome, Request
 OFFSETS = np.array([-np.inf, -4, -1, 0, 1, 4, np.inf])
 SHRINK = 4
 FAR = 1e7
-FINEST_STEP, FINEST_SLOPE = 2e-8, 2e-10
+FINEST_STEP, FINEST_SLOPE = 3e-7, 1e-9
 MOST_ROUNDS = 200
 
 
@@ -32,6 +32,8 @@ def solve_by_secants(program: Program, request: Request) -> Outcome:
     columns = np.concatenate([curved, lp.columns + np.arange(len(copies))]).astype(np.int32)
     highs = Highs(_with_copies(lp, copies))
     highs.set(primal_feasibility_tolerance=1e-9, dual_feasibility_tolerance=1e-10)
+    # The usual perturbation of costs would swamp the differences between neighbouring secants.
+    highs.set(dual_simplex_cost_perturbation_multiplier=0.0, presolve="off")
 
     centre, step, best = (low + high) / 2, (high - low) / 8, None
     for _ in range(MOST_ROUNDS):

@@ -1,0 +1,142 @@
+"""Fix what the LP has decided, solve the rest, widen, and only then branch on everything."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from math import inf
+
+import numpy as np
+from scipy.ndimage import binary_dilation
+
+from dispatchlab.case import Floats
+from dispatchlab.solvers.highs import Highs
+from dispatchlab.solvers.program import Flags, Program
+from dispatchlab.solvers.request import Outcome, Request
+from dispatchlab.solvers.search.decomposition import by_decomposition
+from dispatchlab.solvers.search.layout import Layout
+from dispatchlab.solvers.search.relaxation import WHOLE, Relaxed, by_simplex, dive, fractional
+
+DECOMPOSE_ABOVE_NONZEROS = 1_500_000
+NODES_A_NEIGHBOURHOOD = 50
+# These look for a first schedule, and cost more than they give once there is one.
+WITH_A_START = {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_find_analytic_centre": False,
+}
+
+
+def guided_search(program: Program, layout: Layout, request: Request) -> Outcome:
+    return _Search(program, layout, request).run()
+
+
+class _Search:
+    def __init__(self, program: Program, layout: Layout, request: Request) -> None:
+        self.program, self.layout, self.request = program, layout, request
+        self.best: Floats | None = None
+        self.cost, self.bound, self.nodes = inf, -inf, 0
+
+    def run(self) -> Outcome:
+        relaxed = self._relaxation()
+        if relaxed.outcome.status == "infeasible":
+            return relaxed.outcome
+        self.bound = relaxed.outcome.bound
+        self.request.report(inf, self.bound)
+        if relaxed.outcome.status == "solved" and relaxed.outcome.x is not None:
+            for free, values in self._neighbourhoods(relaxed, relaxed.outcome.x):
+                self._solve_within(free, values)
+                if self._proven() or self.request.clock.expired():
+                    break
+        if self._proven():
+            return Outcome("solved", self.best, bound=self.bound, nodes=self.nodes)
+        return self._branch_and_bound(replace(relaxed, warm=None))
+
+    def _relaxation(self) -> Relaxed:
+        if self.program.matrix.nnz > DECOMPOSE_ABOVE_NONZEROS:
+            relaxed = by_decomposition(self.program, self.layout, self.request)
+            if relaxed.outcome.x is not None or self.request.clock.expired():
+                return relaxed
+        return by_simplex(self.program, self.layout, self.request)
+
+    def _neighbourhoods(self, relaxed: Relaxed, x: Floats) -> Iterator[tuple[Flags, Floats]]:
+        """Which statuses are free, and a point whose values the others keep."""
+        status = self.layout.status
+        if self.request.start is not None and not np.isnan(self.request.start[status]).any():
+            # An earlier round has searched already.
+            yield np.zeros(status.shape, dtype=bool), self.request.start
+            return
+        undecided = fractional(x[status])
+        yield undecided, x
+        if relaxed.warm is not None:
+            dived, undecided = dive(relaxed.warm, self.program, status, x, self._for_a_while())
+            yield fractional(dived[status]), dived
+            yield fractional(x[status]) | (np.abs(dived - x)[status] > WHOLE), x
+        elif relaxed.undecided is not None:
+            undecided = undecided | relaxed.undecided
+        for periods in (0, 2):
+            kept = x if self.best is None else self.best
+            free = undecided | (np.abs(kept - x)[status] > WHOLE)
+            yield binary_dilation(free, np.ones((1, 1 + 2 * periods))), kept
+
+    def _solve_within(self, free: Flags, values: Floats) -> None:
+        """The bound of a restricted problem is no bound on the whole, so it is never read."""
+        request = replace(self._for_a_while(), gap=self.request.gap / 5, enough=inf)
+        restricted = self.program.fixing(self.layout.status[~free], values)
+        fits = (
+            self.best is not None
+            and (np.abs(self.best - values)[self.layout.status[~free]] <= WHOLE).all()
+        )
+        outcome = Highs(restricted).run(
+            replace(request, start=self.best if fits else None, report=self._report_cost),
+            objective_target=self.bound + 0.99 * self.request.gap * abs(self.bound),
+            mip_max_nodes=NODES_A_NEIGHBOURHOOD,
+            **WITH_A_START,
+        )
+        self._keep(outcome)
+
+    def _branch_and_bound(self, relaxed: Relaxed) -> Outcome:
+        program, cutoff, options = self.program, inf, {}
+        if self.best is not None and relaxed.reduced_costs is not None:
+            # A schedule that costs more than this need not be found, only bounded.
+            cutoff, options = self.cost - 0.99 * self.request.gap * abs(self.cost), WITH_A_START
+            program = self._fixed_by_reduced_costs(
+                relaxed.reduced_costs, cutoff - self.bound, self.best
+            )
+
+        def report(cost: float, bound: float) -> None:
+            self.request.report(min(cost, self.cost), max(self.bound, min(bound, cutoff)))
+
+        request = replace(self.request, start=self.best, report=report)
+        outcome = Highs(program).run(request, **options)
+        if self.best is None:
+            return replace(outcome, bound=max(self.bound, outcome.bound))
+        self._keep(outcome)
+        bound = max(self.bound, min(outcome.bound, cutoff))
+        status = outcome.status if outcome.status in ("solved", "stopped") else "failed"
+        return Outcome(status, self.best, bound=bound, nodes=self.nodes, message=outcome.message)
+
+    def _fixed_by_reduced_costs(self, reduced_costs: Floats, room: float, best: Floats) -> Program:
+        """Moving one of these integers off its bound would raise the LP's cost by more than `room`."""
+        program = self.program
+        bound = np.where(reduced_costs > 0, program.lower, program.upper)
+        decided = program.integer & (np.abs(reduced_costs) > room) & (np.abs(best - bound) <= WHOLE)
+        return program.fixing(decided, best)
+
+    def _keep(self, outcome: Outcome) -> None:
+        self.nodes += outcome.nodes or 0
+        if outcome.x is not None and (cost := self.program.objective(outcome.x)) < self.cost:
+            self.best, self.cost = outcome.x, cost
+            self._report_cost(cost, -inf)
+
+    def _report_cost(self, cost: float, _: float) -> None:
+        self.request.report(min(cost, self.cost), self.bound)
+
+    def _for_a_while(self) -> Request:
+        """No step may use up the time of those after it, once there is a schedule to fall back on."""
+        clock = self.request.clock
+        return replace(
+            self.request, clock=clock.part(clock.remaining / (1 if self.best is None else 4))
+        )
+
+    def _proven(self) -> bool:
+        closed = self.cost - self.bound <= self.request.gap * abs(self.cost)
+        return self.best is not None and (closed or self.bound >= self.request.enough)
