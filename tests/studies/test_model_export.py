@@ -44,6 +44,7 @@ def test_an_exact_model_gives_the_textbooks_cost_and_outputs_by_name(tmp_path, s
 def test_highs_alone_finds_the_models_objective(tmp_path, suffix, case, formulation):
     path = tmp_path / f"m{suffix}"
     run = export(case, "--to", path, "--formulation", formulation, "--segments", 3)
+    assert run.exit_code == 0
     objective = dl.solve(case, formulation=formulation, segments=3, gap=0).objective
     assert solved_by_highs(path).getObjectiveValue() == pytest.approx(objective, rel=1e-7)
     for text in (run.stdout, path.read_text()[:1000]):
@@ -58,6 +59,15 @@ def test_scip_alone_solves_the_exact_valve_points_of_an_nl_file(tmp_path):
     scip.optimize()
     assert scip.getObjVal() == pytest.approx(8234.07, abs=0.01)
     assert "output['1',1]" in (tmp_path / "m.col").read_text()
+
+
+def test_an_nl_file_keeps_the_choice_of_fuels(tmp_path):
+    scip = pytest.importorskip("pyscipopt").Model()
+    assert export("multifuel10", "--to", tmp_path / "m.nl", "--segments", 3).exit_code == 0
+    scip.hideOutput()
+    scip.readProblem(str(tmp_path / "m.nl"))
+    scip.optimize()
+    assert scip.getObjVal() == pytest.approx(dl.solve("multifuel10", segments=3, gap=0).objective)
 
 
 @pytest.mark.parametrize("suffix", [".mps", ".lp"])
