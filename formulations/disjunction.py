@@ -28,15 +28,21 @@ def hull(m: pyo.Block, case: Case) -> None:
     square of the fleet, so it gets only the disjunctions that are not plain and linear.
     """
     m.hull = block = pyo.Block()
-    block.share = pyo.VarList()
+    block.share = pyo.Var(pyo.Any, dense=False)
     block.one_choice, block.shares_sum, block.scaled_row = (pyo.ConstraintList() for _ in range(3))
-    others = False
+    others, left_behind = False, []
     for disjunction in list(m.component_data_objects(Disjunction, active=True)):
         rows = [_linear_rows(disjunct) for disjunct in disjunction.disjuncts]
         if disjunction.xor and None not in rows:
             _add_hull(block, disjunction, [part or [] for part in rows])
+            left_behind += [
+                x for d in disjunction.disjuncts for x in d.component_data_objects(pyo.Var)
+            ]
         else:
             others = True
+    if left_behind:
+        # Some of Pyomo's writers look for variables on active blocks only.
+        block.on_disjuncts = pyo.Reference(left_behind)
     if others:
         pyo.TransformationFactory("gdp.hull").apply_to(m)
 
@@ -57,7 +63,11 @@ def _linear_rows(disjunct: Any) -> list[Row] | None:
 def _add_hull(block: pyo.Block, disjunction: Any, rows: list[list[Row]]) -> None:
     variables = {id(x): x for part in rows for _, form, _ in part for x in form.linear_vars}
     chosen = [disjunct.binary_indicator_var for disjunct in disjunction.disjuncts]
-    shares = [{key: block.share.add() for key in variables} for _ in chosen]
+    names = {key: x.name for key, x in variables.items()}
+    shares = [
+        {key: block.share[name, disjunct.name] for key, name in names.items()}
+        for disjunct in disjunction.disjuncts
+    ]
     block.one_choice.add(sum(chosen) == 1)
     for key, x in variables.items():
         block.shares_sum.add(x == sum(share[key] for share in shares))

@@ -10,6 +10,7 @@ from dispatchlab.case import Case
 from dispatchlab.errors import InputError
 from dispatchlab.formulations.commitment.shared import Component
 from dispatchlab.formulations.components import COMPONENTS, component
+from dispatchlab.formulations.cost.secants import secants
 
 Choice = str | Component | None
 
@@ -65,6 +66,6 @@ class Formulation:
         choice = getattr(self, slot)
         add = component(slot, choice) if isinstance(choice, str) else choice
         if choice == "secants" and self.segments is not None:
-            add = partial(add, segments=int(self.segments))
+            add = partial(secants, segments=int(self.segments))
         if add is not None:
             add(m, case)

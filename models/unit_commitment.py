@@ -12,7 +12,6 @@ import pyomo.environ as pyo
 
 from dispatchlab.case import Case
 from dispatchlab.formulations.balance import least_cost, power_balance
-from dispatchlab.formulations.commitment.capacity import committed_capacity
 from dispatchlab.formulations.commitment.initial_state import initial_ramps, initial_status
 from dispatchlab.formulations.commitment.startup.rebates import startup_rebates
 from dispatchlab.formulations.formulation import Formulation
@@ -33,7 +32,6 @@ def unit_commitment(case: Case, formulation: Formulation) -> pyo.ConcreteModel:
     formulation.apply("min_times", m, case)
     formulation.apply("limits", m, case)
     formulation.apply("ramping", m, case)
-    committed_capacity(m, case)
 
     production_cost(m, case, formulation)
     formulation.apply("startup", m, case)

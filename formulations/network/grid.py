@@ -1,12 +1,12 @@
 """The lines that obey DC power flow: their islands, and flows as a function of injections."""
 
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import SuperLU, splu
+from scipy.sparse.linalg import splu
 
 from dispatchlab.case import Case, Floats
 from dispatchlab.errors import UnsupportedError
@@ -36,11 +36,11 @@ class Grid:
         return self
 
     @cached_property
-    def _factors(self) -> SuperLU:
+    def _factors(self) -> Any:
         """Of the equations reactance × flow − Δangle = −shift and Σ flows out = injection."""
         incidence = self.incidence.tocsc()[:, self.others]
         reactance = np.array([self.case.ties[k].reactance for k in self.lines], dtype=float)
-        rows = [[sparse.diags_array(reactance), -incidence], [incidence.T, None]]
+        rows: list[list[Any]] = [[sparse.diags_array(reactance), -incidence], [incidence.T, None]]
         try:
             return splu(sparse.block_array(rows, format="csc"))
         except RuntimeError:

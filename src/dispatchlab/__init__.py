@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from dispatchlab.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from dispatchlab.api import build, load, solve, verify_schedule
     from dispatchlab.case import Case
@@ -14,8 +16,6 @@ if TYPE_CHECKING:
     from dispatchlab.studies.comparison import compare
     from dispatchlab.studies.model_export import write_model
     from dispatchlab.studies.sweep import plot_sweep, sweep
-
-__version__ = "0.1.0"
 
 __all__ = [
     "Case",

@@ -5,6 +5,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
+from pyomo.core.expr.compare import compare_expressions
 
 from dispatchlab.case import Case
 from dispatchlab.errors import InputError
@@ -56,7 +57,7 @@ def objective_was_changed(m: pyo.Block) -> bool:
     return (
         objective is not m.component("total_cost")
         or objective.sense != pyo.minimize
-        or any(part.expr is not expr for part, expr in m.built_costs)
+        or not all(_is_same(part.expr, expr) for part, expr in m.built_costs)
     )
 
 
@@ -78,6 +79,11 @@ def added_violations(m: pyo.Block, tolerance: float) -> Iterator[Violation]:
         if excess > tolerance:
             message = f"the added constraint {row.name} is broken by {excess:.6g}"
             yield Violation("added", 0, row.name, excess, message)
+
+
+def _is_same(now: Any, then: Any) -> bool:
+    """A clone has equal copies of the expressions."""
+    return now is then or bool(compare_expressions(now, then))
 
 
 def _cost_parts(m: pyo.Block) -> Iterator[Any]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from dispatchlab.case import Case, Floats
+from dispatchlab.case import Case, Floats, Renewable, Unit
 from dispatchlab.verify import Audit, Violation
 
 if TYPE_CHECKING:
@@ -225,7 +225,7 @@ class Result:
         if audit is None or self._prices is None:
             return None
         row = {area: a for a, area in enumerate(case.areas)}
-        sources = {**case.units, **case.renewables}
+        sources: dict[str, Unit | Renewable] = {**case.units, **case.renewables}
         mw = np.vstack([audit.schedule.output, audit.schedule.renewable_output])
         hourly = (mw * self._prices[[row[source.area] for source in sources.values()]]).sum(axis=1)
         if self._reserve_prices is not None:

@@ -157,7 +157,9 @@ class _Run:
     def _conclusion(self, loop: Refinement, is_users: bool) -> Result:
         bound, best, ended = self._true_bound(loop.bound), loop.best, loop.ended
         cause = "Interrupted" if self.clock.interrupted else "The time limit came"
-        notes = (f"{cause} before the gap was proven.",) if ended.status == "stopped" else ()
+        notes: tuple[str, ...] = (
+            (f"{cause} before the gap was proven.",) if ended.status == "stopped" else ()
+        )
         notes += (ended.message or "The solver failed.",) if ended.status == "failed" else ()
         if best is not None and not (best.audit.violations and ended.status == "infeasible"):
             status, bound = judged(best.audit, bound, self.options.gap)

@@ -37,10 +37,10 @@ def aggregate(case: Case) -> Case:
         groups[_essentials(unit) if _can_merge(unit, case.hours_per_period) else g].append(g)
     if len(groups) == len(case.units):
         return case
-    units = {}
-    for unit, members in groups.items():
-        if isinstance(unit, Unit) and len(members) > 1:
-            values = {field.name: getattr(unit, field.name) for field in fields(Unit)}
+    units: dict[str, Unit] = {}
+    for shared, members in groups.items():
+        if len(members) > 1:
+            values = {field.name: getattr(shared, field.name) for field in fields(Unit)}
             units[members[0]] = Cluster(**values, members=tuple(members))
         else:
             units[members[0]] = case.units[members[0]]

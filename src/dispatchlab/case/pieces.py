@@ -47,7 +47,8 @@ class Piece:
 
     def convex_part(self, mw: float) -> float:
         if self.curve:
-            return float(np.interp(mw, *zip(*self.curve, strict=True)))
+            mws, costs = zip(*self.curve, strict=True)
+            return float(np.interp(mw, mws, costs))
         return (max(self.c2, 0.0) * mw + self.c1) * mw + self.c0
 
     def concave_part(self, mw: float) -> float:

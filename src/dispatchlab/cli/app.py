@@ -9,18 +9,19 @@ from typing import Annotated, Any
 
 import typer
 
-from dispatchlab import __version__
 from dispatchlab.cli.bench import bench
 from dispatchlab.cli.compare import compare
 from dispatchlab.cli.demo import demo
 from dispatchlab.cli.export import export
 from dispatchlab.cli.fit import fit
 from dispatchlab.cli.listing import listing
+from dispatchlab.cli.output import print_json
 from dispatchlab.cli.reproduce import reproduce
 from dispatchlab.cli.solve import solve
 from dispatchlab.cli.sweep import sweep
 from dispatchlab.cli.verify import verify
 from dispatchlab.errors import InputError
+from dispatchlab.version import __version__
 
 BAD_INPUT = 2
 COMMANDS: dict[str, Callable[..., None]] = {
@@ -63,6 +64,8 @@ def _reporting_bad_input(command: Callable[..., None]) -> Callable[..., None]:
             for fault in error.faults:
                 printable = "".join(c if c.isprintable() else "�" for c in fault)
                 print(f"error: {printable}", file=sys.stderr)
+            if arguments.get("as_json"):
+                print_json({"format": 1, "errors": list(error.faults)})
             raise typer.Exit(BAD_INPUT) from None
 
     return guarded

@@ -30,8 +30,8 @@ def compare(
 ) -> None:
     """Run every formulation, solver and baseline that applies, and show them in one table."""
     from dispatchlab import api
+    from dispatchlab.report.comparison_view import show_comparison
     from dispatchlab.report.folder import records, write_comparison
-    from dispatchlab.report.terminal import show_comparison
     from dispatchlab.studies import comparison
 
     check_out(out, "comparison")

@@ -33,7 +33,7 @@ def print_all(parts: Iterable[RenderableType]) -> None:
 
 def finish(result: "Result", as_json: bool, out: Path | None) -> None:
     """Print first, so that a folder that cannot be written loses nothing."""
-    from dispatchlab.report.terminal import show_result
+    from dispatchlab.report.result_view import show_result
 
     print_json(result.to_dict()) if as_json else print_all(show_result(result))
     if out is not None:

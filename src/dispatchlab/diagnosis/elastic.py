@@ -99,8 +99,6 @@ def _make_elastic(m: pyo.Block, names: tuple[str, ...]) -> None:
             m.tie_limit.add((flow.lb, flow, flow.ub))
         flow.bounds = None, None
     if m.case.problem == "commitment":
-        m.enough_capacity.deactivate()
-        m.enough_room.deactivate()
         # The minimum times imply this only while they hold.
         m.one_event = pyo.Constraint(
             m.units, m.periods, rule=lambda m, g, t: m.start[g, t] + m.stop[g, t] <= 1

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from pandas import DataFrame
 
-from dispatchlab import __version__
 from dispatchlab.report import markup
+from dispatchlab.version import __version__
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

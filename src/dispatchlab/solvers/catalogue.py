@@ -19,7 +19,7 @@ from dispatchlab.solvers.request import Outcome, Request
 
 Solve = Callable[[Master, Request], Outcome]
 EVERY_KIND = ("LP", "QP", "QCP", "NLP", "MILP", "MIQP", "MIQCP", "MINLP")
-LINEAR_ONLY = ("glpk", "cbc")
+LINEAR_ONLY = ("glpk", "cbc", "appsi_cbc", "appsi_highs")
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ class Clock:
     def __init__(self, seconds: float, parent: "Clock | None" = None) -> None:
         self.started = perf_counter()
         self.seconds, self.parent = seconds, parent
-        self.interrupted = self._abortable = False
+        self.interrupted = self._abortable = self._rang = False
 
     @property
     def elapsed(self) -> float:
@@ -49,22 +49,33 @@ class Clock:
     @contextmanager
     def abortable(self) -> Iterator[None]:
         """Raise OutOfTime inside this block when the time ends."""
+        if self.expired():
+            raise OutOfTime
         if not _owns_signals() or signal.getsignal(signal.SIGINT) != self._on_signal:
             yield
             return
-        alarm = threading.Timer(min(self.remaining, threading.TIMEOUT_MAX), _thread.interrupt_main)
-        self._abortable = True
+        alarm = threading.Timer(min(self.remaining, threading.TIMEOUT_MAX), self._ring)
         try:
             alarm.start()
+            self._abortable = True
             yield
         finally:
             self._abortable = False
             alarm.cancel()
+            alarm.join()
+
+    def _ring(self) -> None:
+        """Only a signal reaches the main thread on every platform, so the alarm sends Ctrl-C's."""
+        self._rang = True
+        _thread.interrupt_main()
 
     def _on_signal(self, *_: object) -> None:
-        if self.interrupted:
+        if self._rang:
+            self._rang = False
+        elif self.interrupted:
             raise KeyboardInterrupt
-        self.interrupted = not self.expired()
+        else:
+            self.interrupted = True
         if self._abortable:
             self._abortable = False
             raise OutOfTime

@@ -42,9 +42,10 @@ class Compiled:
         return np.array([variable.value for variable in self.variables], dtype=float)
 
     def columns_of(self, variables: Iterable[Any]) -> Indices:
-        """−1 for a variable that no row holds."""
-        column = {id(variable): j for j, variable in enumerate(self.variables)}
-        return np.array([column.get(id(variable), -1) for variable in variables], dtype=np.intp)
+        return _positions(variables, self.variables)
+
+    def rows_of(self, constraints: Iterable[Any]) -> Indices:
+        return _positions(constraints, self.constraints)
 
     def load(self, x: Floats) -> None:
         x = np.clip(x, self.program.lower, self.program.upper)
@@ -100,6 +101,12 @@ def active_objective(m: pyo.Block) -> Any:
     if len(objectives) != 1:
         raise InputError(f"the model has {len(objectives)} active objectives, and needs one")
     return objectives[0]
+
+
+def _positions(wanted: Iterable[Any], among: list[Any]) -> Indices:
+    """−1 for one that is not there."""
+    position = dict(zip(map(id, among), range(len(among)), strict=True))
+    return np.array([position.get(id(part), -1) for part in wanted], dtype=np.intp)
 
 
 def _blocks(m: pyo.Block, within_chosen_disjuncts: bool) -> Iterator[Any]:

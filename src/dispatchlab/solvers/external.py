@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 from pyomo.opt import TerminationCondition as Ended
 
 from dispatchlab.errors import UnsupportedError
+from dispatchlab.solvers.compiler import active_objective
 from dispatchlab.solvers.convexity import curvature
 from dispatchlab.solvers.master import Master
 from dispatchlab.solvers.request import Outcome, Request
@@ -57,6 +58,8 @@ def solve_external(name: str, master: Master, request: Request) -> Outcome:
     if name.startswith("scip_"):
         # Pyomo pipes the log to a thread that cannot run while SCIP does, so a long log would hang.
         options["display/verblevel"] = 0
+    if request.exacting and name.startswith("scip"):
+        options["numerics/feastol"] = 1e-8
     limit = {} if words.time_limit else {"timelimit": seconds}
     with quiet_pyomo(), _continuous(master.model if master.relax else None):
         try:
@@ -76,16 +79,17 @@ def solve_external(name: str, master: Master, request: Request) -> Outcome:
     if ended == Ended.infeasible and trusted:
         return Outcome("infeasible", message=message)
     bound = _bound(master, results, ended) if trusted else -inf
+    if not usable and ended in STOPPED + STOPPED_EMPTY:
+        return Outcome("stopped", bound=bound, message=message)
     if not usable:
-        status = "stopped" if ended in STOPPED + STOPPED_EMPTY else "failed"
-        return Outcome(status, bound=bound if status == "stopped" else -inf, message=message)  # type: ignore[arg-type]
+        return Outcome("failed", message=message)
     x = np.nan_to_num(master.compiled.values()) if master.compiled else np.zeros(0)
     return Outcome("solved" if ended in FINISHED else "stopped", x, bound=bound, message=message)
 
 
 def _bound(master: Master, results: Any, ended: Any) -> float:
     bound = results.problem.lower_bound
-    if results.problem.sense == pyo.maximize or master.model.total_cost.sense == pyo.maximize:
+    if active_objective(master.model).sense == pyo.maximize:
         return -inf
     if isinstance(bound, int | float) and isfinite(bound):
         return float(bound)

@@ -2,7 +2,7 @@
 
 import threading
 from math import inf
-from typing import Any, Literal
+from typing import Any
 
 import highspy
 import numpy as np
@@ -10,10 +10,10 @@ from scipy import sparse
 
 from dispatchlab.case import Floats
 from dispatchlab.solvers.program import Program
-from dispatchlab.solvers.request import Outcome, Request
+from dispatchlab.solvers.request import Ending, Outcome, Request
 
 Status = highspy.HighsModelStatus
-STATUSES: dict[Status, Literal["solved", "stopped", "infeasible", "unbounded"]] = {
+STATUSES: dict[Status, Ending] = {
     Status.kOptimal: "solved",
     Status.kInfeasible: "infeasible",
     Status.kUnbounded: "unbounded",
@@ -40,7 +40,8 @@ class Highs:
             self.set(presolve_rule_off=PARALLEL_COLUMNS_RULE)
         matrix = program.matrix
         hessian = sparse.csc_array(sparse.tril(program.hessian()))
-        status = self.api.passModel(
+        pass_model: Any = self.api.passModel
+        status = pass_model(
             *(program.columns, program.rows, matrix.nnz, hessian.nnz),
             *(int(highspy.MatrixFormat.kRowwise), int(highspy.HessianFormat.kTriangular)),
             *(int(highspy.ObjSense.kMinimize), program.constant, program.cost),
@@ -63,6 +64,8 @@ class Highs:
         self.set(threads=request.threads or 0, random_seed=request.seed or 0)
         self.set(time_limit=self.api.getRunTime() + request.clock.remaining)
         self.set(mip_rel_gap=request.gap, mip_abs_gap=0.0)
+        if request.exacting:
+            self.set(mip_feasibility_tolerance=1e-9, primal_feasibility_tolerance=1e-9)
         self.set(**options)
         if self.is_mip and request.start is not None:
             known = np.flatnonzero(~np.isnan(request.start)).astype(np.int32)

@@ -4,14 +4,15 @@ Pyomo's cyipopt plugin needs a compiled library that pip does not supply.
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from dispatchlab.case import Floats
 from dispatchlab.solvers.convexity import dual_bound
-from dispatchlab.solvers.program import Indices, Program
-from dispatchlab.solvers.request import Outcome, Request
+from dispatchlab.solvers.program import Program
+from dispatchlab.solvers.request import Ending, Outcome, Request
 
 CONVERGED = (0, 1, 6)
 OPTIONS = {
@@ -43,15 +44,14 @@ def solve_ipopt(program: Program, request: Request) -> Outcome:
         problem.add_option(name, value)
     x, info = problem.solve(np.clip(0.0, program.lower, program.upper))
     x, duals = np.clip(x, program.lower, program.upper), -np.asarray(info["mult_g"])
-    status = "solved" if info["status"] in CONVERGED else "failed"
-    outcome = Outcome(
-        "stopped" if request.clock.expired() else status,  # type: ignore[arg-type]
-        message=f"Ipopt: {info['status_msg'].decode()}",
-    )
     # Ipopt returns a point whether or not it found a feasible one.
-    if not program.violation(x) <= 1e-6:
-        return outcome if outcome.status != "solved" else replace(outcome, status="failed")
-    return replace(outcome, x=x, duals=duals, bound=dual_bound(program, x, duals))
+    feasible = program.violation(x) <= 1e-6
+    status: Ending = "solved" if feasible and info["status"] in CONVERGED else "failed"
+    status = "stopped" if request.clock.expired() else status
+    message = f"Ipopt: {info['status_msg'].decode()}"
+    if not feasible:
+        return Outcome(status, message=message)
+    return Outcome(status, x, duals, dual_bound(program, x, duals), message=message)
 
 
 class _Callbacks:
@@ -85,5 +85,5 @@ class _Callbacks:
         return not self.request.clock.expired()
 
 
-def _entries(matrix: sparse.csr_array, where: tuple[Indices, ...]) -> Floats:
+def _entries(matrix: sparse.csr_array, where: Any) -> Floats:
     return np.asarray(matrix[where], dtype=float) if len(where[0]) else np.zeros(0)

@@ -76,10 +76,10 @@ class Program:
         return np.asarray(self.cost + self.squares.jacobian(x, 1).toarray()[0], dtype=float)
 
     def activity(self, x: Floats) -> Floats:
-        return self.matrix @ x + self.products.at(x, self.rows)
+        return np.asarray(self.matrix @ x + self.products.at(x, self.rows))
 
     def jacobian(self, x: Floats) -> sparse.csr_array:
-        return self.matrix + self.products.jacobian(x, self.rows)
+        return sparse.csr_array(self.matrix + self.products.jacobian(x, self.rows))
 
     def hessian(self, duals: Floats | None = None, weight: float = 1.0) -> sparse.csr_array:
         """Of the Lagrangian: `weight` × objective − duals · rows."""
@@ -97,7 +97,7 @@ class Program:
     def relaxed(self) -> Self:
         return replace(self, integer=np.zeros_like(self.integer))
 
-    def part(self, rows: Flags | Indices, columns: Indices | slice = slice(None)) -> Self:
+    def part(self, rows: Indices, columns: Indices) -> Self:
         """Some rows and columns of a linear program."""
         return replace(
             self,

@@ -9,9 +9,9 @@ from pyomo.common.gc_manager import PauseGC
 from dispatchlab.solvers.clock import Clock
 from dispatchlab.solvers.compiler import Compiled, NotQuadraticError, compile_model
 from dispatchlab.solvers.master import Master
+from dispatchlab.solvers.prices import PriceTable, balance_rows, for_the_next_megawatt, read_prices
 from dispatchlab.solvers.quadratic import solve_locally
 from dispatchlab.solvers.request import Outcome, Request
-from dispatchlab.solvers.solution import PriceTable, read_prices
 
 # What a schedule that was found at the last moment is given to be polished and priced.
 GRACE_SECONDS = 2.0
@@ -23,9 +23,7 @@ def redispatch(
     """Improve the values that `m` holds. They stay as they are if that cannot be done."""
     changes_model = master.is_copy or any(part.redispatched for part in m.approximations)
     if master.compiled is not None and not changes_model:
-        if outcome.duals is not None:
-            return read_prices(m, master.compiled, outcome.duals)
-        return _solve_held(m, master.compiled, request)
+        return _hold_and_price(m, master.compiled, outcome, request)
     with ExitStack() as exact:
         try:
             with PauseGC():
@@ -34,16 +32,20 @@ def redispatch(
                 compiled = compile_model(m, within_chosen_disjuncts=True)
         except NotQuadraticError:
             return None
-        return _solve_held(m, compiled, request)
+        return _hold_and_price(m, compiled, None, request)
 
 
-def _solve_held(m: pyo.Block, compiled: Compiled, request: Request) -> PriceTable | None:
+def _hold_and_price(
+    m: pyo.Block, compiled: Compiled, solved: Outcome | None, request: Request
+) -> PriceTable | None:
+    if request.clock.remaining < GRACE_SECONDS:
+        request = replace(request, clock=Clock(GRACE_SECONDS))
     start = compiled.values()
-    clock = Clock(GRACE_SECONDS) if request.clock.remaining < GRACE_SECONDS else request.clock
-    held = solve_locally(
-        compiled.program.holding_integers(start), start, replace(request, clock=clock)
-    )
-    if held.x is None or held.duals is None:
+    held = compiled.program.holding_integers(start)
+    if solved is None or solved.duals is None:
+        solved = solve_locally(held, start, request)
+    if solved.x is None or solved.duals is None:
         return None
-    compiled.load(held.x)
-    return read_prices(m, compiled, held.duals)
+    compiled.load(solved.x)
+    duals = for_the_next_megawatt(held, solved.x, solved.duals, balance_rows(m, compiled), request)
+    return read_prices(m, compiled, duals)

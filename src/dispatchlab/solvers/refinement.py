@@ -14,11 +14,12 @@ from dispatchlab.solvers.catalogue import Solver, solver_for
 from dispatchlab.solvers.clock import OutOfTime
 from dispatchlab.solvers.compiler import active_objective
 from dispatchlab.solvers.master import Master, Size
+from dispatchlab.solvers.prices import PriceTable, read_prices
 from dispatchlab.solvers.redispatch import redispatch
 from dispatchlab.solvers.request import Outcome, Request
 from dispatchlab.solvers.search.guided import guided_search
 from dispatchlab.solvers.search.layout import layout_of
-from dispatchlab.solvers.solution import PriceTable, read_prices, read_schedule
+from dispatchlab.solvers.solution import read_schedule
 from dispatchlab.verify import Audit
 
 # A first schedule is only there to place the next cuts, so it need not be proven closely.
@@ -74,7 +75,10 @@ class Refinement:
                 break
             changed |= self._refine(prices)
             if not changed and (gap == final_gap or not master.kind.startswith("MI")):
-                break
+                if self.request.exacting:
+                    break
+                # What is left of the gap is the solver's tolerance, as on a binary at 0.999999.
+                self.request = replace(self.request, exacting=True)
             gap = final_gap
             self._restore()
         self._restore()

@@ -8,6 +8,8 @@ from typing import Literal
 from dispatchlab.case import Floats
 from dispatchlab.solvers.clock import Clock
 
+Ending = Literal["solved", "stopped", "infeasible", "unbounded", "failed"]
+
 
 def _ignore(objective: float, bound: float) -> None:
     """Nobody is watching."""
@@ -17,6 +19,7 @@ def _ignore(objective: float, bound: float) -> None:
 class Request:
     """`start` may hold NaN for unknown values. The search ends once the bound reaches `enough`.
 
+    `exacting` asks for tighter tolerances than usual.
     `report(objective, bound)` is called as they improve, perhaps from another thread.
     """
 
@@ -26,6 +29,7 @@ class Request:
     seed: int | None = None
     start: Floats | None = None
     enough: float = inf
+    exacting: bool = False
     report: Callable[[float, float], None] = _ignore
 
 
@@ -37,7 +41,7 @@ class Outcome:
     in the objective for a unit rise in its row's limit.
     """
 
-    status: Literal["solved", "stopped", "infeasible", "unbounded", "failed"]
+    status: Ending
     x: Floats | None = None
     duals: Floats | None = None
     bound: float = -inf

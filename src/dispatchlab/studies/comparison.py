@@ -59,7 +59,7 @@ def compare(
         try:
             result = solve(case, **options)
         except UnsupportedError as error:
-            skipped.append(f"{label}: {error}")
+            skipped.append(str(error) if str(error).startswith(label) else f"{label}: {error}")
             continue
         rows.append(_row(result))
         if result.interrupted:
@@ -71,7 +71,7 @@ def compare(
     if not rows:
         raise UnsupportedError("nothing that was asked for applies to this case", *skipped)
     table = _ranked(rows)
-    table.attrs["skipped"] = skipped
+    table.attrs |= {"case": case.name, "skipped": skipped}
     return table
 
 

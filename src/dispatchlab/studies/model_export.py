@@ -36,8 +36,6 @@ def write_model(m: pyo.Block, path: str | PathLike[str]) -> list[str]:
     building.require_built(m)
     with PauseGC(), quiet_pyomo():
         flat, copied = without_disjunctions(m)
-        if copied:
-            _declare(flat, [copy for _, copy in copied])
         remarks = _remarks(m, bool(copied))
         slots = " ".join(f"{slot}={name}" for slot, name in m.formulation.names().items())
         heading = [f"{m.case.name}, formulation {m.formulation.name}: {slots}", *remarks]
@@ -61,13 +59,6 @@ def _remarks(m: pyo.Block, had_disjunctions: bool) -> list[str]:
         way = m.formulation.names().get("disjunction", "hull")
         remarks.append(f"Its disjunctions are written as rows and binaries, by {way}.")
     return [*remarks, *m.notes]
-
-
-def _declare(flat: pyo.Block, variables: list[Any]) -> None:
-    """Pyomo's MPS writer misses the variables that stay on a transformed disjunct."""
-    seen = set(map(id, flat.component_data_objects(pyo.Var, active=True)))
-    if missed := [variable for variable in variables if id(variable) not in seen]:
-        flat.on_disjuncts = pyo.Reference(missed)
 
 
 def _algebraic_text(flat: pyo.Block, target: Path) -> str:

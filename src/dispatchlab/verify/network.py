@@ -1,6 +1,7 @@
 """Flows on ties: their limits, DC power flow, and the cheapest flows that fit given outputs."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -61,19 +62,18 @@ class Network:
         eye = sparse.eye_array(areas)
         drop = sparse.diags_array(self.reactance) @ sparse.eye_array(ties, format="csr")[self.dc]
         # Columns: forward, backward, angles, imbalance within the tolerance, imbalance beyond it.
-        rows = sparse.block_array(
-            [
-                [self.exports, -self.exports, None, eye, -eye, eye, -eye],
-                [drop, -drop, -self.exports[:, self.dc].T, None, None, None, None],
-            ]
-        )
+        blocks: list[list[Any]] = [
+            [self.exports, -self.exports, None, eye, -eye, eye, -eye],
+            [drop, -drop, -self.exports[:, self.dc].T, None, None, None, None],
+        ]
+        rows = sparse.block_array(blocks)
         penalty = 100 * (1 + self.cost.sum())
         extra = np.repeat([0.0, penalty, penalty, 100 * penalty, 100 * penalty], areas)
         spread = 0.999 * tolerance
         upper = np.repeat([np.inf, spread, spread, np.inf, np.inf], areas)
         lower = np.repeat([0.0, -np.inf, 0.0], [2 * ties, areas, 4 * areas])
         cost = np.concatenate([self.cost, self.cost, extra])
-        bounds = np.column_stack([lower, np.concatenate([self.high, -self.low, upper])])
+        bounds = np.column_stack([lower, np.concatenate([self.high, -self.low, upper])]).tolist()
         flows = np.zeros((ties, surplus.shape[1]))
         for t, left in enumerate(surplus.T):
             found = linprog(cost, A_eq=rows, b_eq=np.append(left, -self.shift), bounds=bounds)

@@ -7,6 +7,7 @@ touches every unit.
 
 from collections import deque
 from math import inf
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -26,9 +27,9 @@ MOST_ROUNDS = 150
 PRIMAL_SIMPLEX = 4
 
 
-def by_decomposition(program: Program, layout: Layout, request: Request) -> Relaxed:
+def by_decomposition(lp: Program, layout: Layout, request: Request) -> Relaxed:
     """Without a point in its outcome, it did not converge; the bound still holds."""
-    lp, system = program.relaxed().part(~layout.implied), layout.system[~layout.implied]
+    system = layout.system
     units, master = _Units(lp, system), None
     prices = centre = layout.price_guess[layout.system]
     box = np.full(len(prices), 0.05 * max(np.abs(prices).mean(), 1e-6))
@@ -65,8 +66,8 @@ class _Units:
     def __init__(self, lp: Program, system: np.ndarray) -> None:
         self.lp, self.system = lp, system
         own = np.flatnonzero(~system)
-        links = sparse.block_array([[None, lp.matrix[own].T], [lp.matrix[own], None]])
-        block = connected_components(links)[1]
+        links: list[list[Any]] = [[None, lp.matrix[own].T], [lp.matrix[own], None]]
+        block = connected_components(sparse.block_array(links))[1]
         self.block_of = block[: lp.columns]
         count = 1 + lp.matrix.nnz // NONZEROS_A_BATCH
         self.batches = []
@@ -94,7 +95,7 @@ class _Units:
 
 
 class _Master:
-    """Weights on each block's known schedules. Buying and selling at the box's edges holds the prices."""
+    """Weights on each block's known schedules. Trade at the box's edges holds the prices in it."""
 
     def __init__(self, lp: Program, system: np.ndarray, block_of: np.ndarray) -> None:
         self.lp, self.block_of, self.system = lp, block_of, lp.matrix[system]
@@ -122,7 +123,7 @@ class _Master:
         """Each block's part of x becomes a column, if it would lower the master's cost."""
         used = np.flatnonzero(x)
         parts = sparse.csc_array((x[used], (used, self.block_of[used])), (len(x), self.blocks))
-        cost = parts.T @ self.lp.cost
+        cost = np.asarray(parts.T @ self.lp.cost)
         columns = sparse.csc_array(
             sparse.vstack([self.system @ parts, sparse.eye_array(self.blocks)])
         )

@@ -5,18 +5,20 @@ from dataclasses import replace
 from math import inf
 
 import numpy as np
-from scipy.ndimage import binary_dilation
 
 from dispatchlab.case import Floats
 from dispatchlab.solvers.highs import Highs
 from dispatchlab.solvers.program import Flags, Program
 from dispatchlab.solvers.request import Outcome, Request
 from dispatchlab.solvers.search.decomposition import by_decomposition
+from dispatchlab.solvers.search.knapsacks import with_knapsacks
 from dispatchlab.solvers.search.layout import Layout
 from dispatchlab.solvers.search.relaxation import WHOLE, Relaxed, by_simplex, dive, fractional
 
 DECOMPOSE_ABOVE_NONZEROS = 1_500_000
-NODES_A_NEIGHBOURHOOD = 50
+NODES_A_NEIGHBOURHOOD = 20
+# Periods in which every unit is set free, so that one large unit can take another's place.
+WINDOW = 16
 # These look for a first schedule, and cost more than they give once there is one.
 WITH_A_START = {
     "mip_heuristic_run_feasibility_jump": False,
@@ -31,7 +33,8 @@ def guided_search(program: Program, layout: Layout, request: Request) -> Outcome
 
 class _Search:
     def __init__(self, program: Program, layout: Layout, request: Request) -> None:
-        self.program, self.layout, self.request = program, layout, request
+        self.lp, self.program = program.relaxed(), with_knapsacks(program, layout)
+        self.layout, self.request = layout, request
         self.best: Floats | None = None
         self.cost, self.bound, self.nodes = inf, -inf, 0
 
@@ -51,11 +54,11 @@ class _Search:
         return self._branch_and_bound(replace(relaxed, warm=None))
 
     def _relaxation(self) -> Relaxed:
-        if self.program.matrix.nnz > DECOMPOSE_ABOVE_NONZEROS:
-            relaxed = by_decomposition(self.program, self.layout, self.request)
+        if self.lp.matrix.nnz > DECOMPOSE_ABOVE_NONZEROS:
+            relaxed = by_decomposition(self.lp, self.layout, self.request)
             if relaxed.outcome.x is not None or self.request.clock.expired():
                 return relaxed
-        return by_simplex(self.program, self.layout, self.request)
+        return by_simplex(self.lp, self.request)
 
     def _neighbourhoods(self, relaxed: Relaxed, x: Floats) -> Iterator[tuple[Flags, Floats]]:
         """Which statuses are free, and a point whose values the others keep."""
@@ -72,14 +75,19 @@ class _Search:
             yield fractional(x[status]) | (np.abs(dived - x)[status] > WHOLE), x
         elif relaxed.undecided is not None:
             undecided = undecided | relaxed.undecided
-        for periods in (0, 2):
-            kept = x if self.best is None else self.best
-            free = undecided | (np.abs(kept - x)[status] > WHOLE)
-            yield binary_dilation(free, np.ones((1, 1 + 2 * periods))), kept
+        if self.best is None or relaxed.warm is None:
+            yield undecided, x
+        for first in range(0, status.shape[1] - WINDOW // 2, WINDOW // 2):
+            if self.best is not None and status.shape[1] > WINDOW:
+                window = np.zeros(status.shape, dtype=bool)
+                window[:, first : first + WINDOW] = True
+                yield window, self.best
 
     def _solve_within(self, free: Flags, values: Floats) -> None:
         """The bound of a restricted problem is no bound on the whole, so it is never read."""
-        request = replace(self._for_a_while(), gap=self.request.gap / 5, enough=inf)
+        # A neighbourhood is given up once it cannot take much off the gap that is left.
+        left = 0 if self.best is None else (self.cost - self.bound) / max(abs(self.cost), 1e-9)
+        request = replace(self._for_a_while(), gap=max(self.request.gap / 5, left / 3), enough=inf)
         restricted = self.program.fixing(self.layout.status[~free], values)
         fits = (
             self.best is not None
@@ -115,7 +123,7 @@ class _Search:
         return Outcome(status, self.best, bound=bound, nodes=self.nodes, message=outcome.message)
 
     def _fixed_by_reduced_costs(self, reduced_costs: Floats, room: float, best: Floats) -> Program:
-        """Moving one of these integers off its bound would raise the LP's cost by more than `room`."""
+        """Each of these integers would add more than `room` to the LP if it left its bound."""
         program = self.program
         bound = np.where(reduced_costs > 0, program.lower, program.upper)
         decided = program.integer & (np.abs(reduced_costs) > room) & (np.abs(best - bound) <= WHOLE)
@@ -131,7 +139,7 @@ class _Search:
         self.request.report(min(cost, self.cost), self.bound)
 
     def _for_a_while(self) -> Request:
-        """No step may use up the time of those after it, once there is a schedule to fall back on."""
+        """Once there is a schedule, no step may use up the time of those after it."""
         clock = self.request.clock
         return replace(
             self.request, clock=clock.part(clock.remaining / (1 if self.best is None else 4))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyomo.environ as pyo
+from scipy import sparse
 
 from dispatchlab.case import Floats
 from dispatchlab.solvers.compiler import Compiled
@@ -13,34 +14,47 @@ SYSTEM_ROWS = (
     *("balance", "reserve_requirement", "export_limit", "import_limit"),
     *("loss_formula", "loss_mode", "loss_sum"),
 )
-IMPLIED_ROWS = ("enough_capacity", "enough_room")
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
     """`status` has a row a unit and a column a period, and holds the columns of `on`.
 
-    Without the `system` rows, the units are independent. The `implied` rows add nothing to an LP.
+    Without the `system` rows, the units are independent. `balance` and `room` have a row a period,
+    which picks out its balance rows, and its reserve row with one output limit of each unit.
     `price_guess` is a rough dual for each row.
     """
 
     status: Indices
     system: Flags
-    implied: Flags
+    balance: sparse.csr_array
+    room: sparse.csr_array
     price_guess: Floats
 
 
 def layout_of(m: pyo.Block, compiled: Compiled) -> Layout:
-    names = np.array([row.parent_component().local_name for row in compiled.constraints], object)
+    rows = compiled.constraints
+    parts = [row.parent_component() for row in rows]
+    name_of = {id(part): part.local_name for part in m.component_objects(pyo.Constraint)}
+    names = np.array([name_of[id(part)] for part in parts], dtype=object)
+
+    def by_period(name: str) -> sparse.csr_array:
+        """Rows are indexed by period, by name and period, or by those and a side."""
+        keys = {k: rows[k].index() for k in np.flatnonzero(names == name).tolist()}
+        periods = {k: key[1] if isinstance(key, tuple) else key for k, key in keys.items()}
+        kept = [k for k, key in keys.items() if not (isinstance(key, tuple) and any(key[2:]))]
+        kept = [k for k in kept if periods[k] in m.periods]
+        where = np.array([[periods[k] - 1 for k in kept], kept], dtype=np.intp)
+        return sparse.csr_array((np.ones(len(kept)), tuple(where)), (len(m.periods), len(rows)))
+
     status = compiled.columns_of(m.on.values()).reshape(-1, len(m.periods))
-    guess, by_period = np.zeros(len(names)), _merit_order_prices(m)
-    for row in np.flatnonzero(names == "balance"):
-        guess[row] = by_period[compiled.constraints[row].index()[-1] - 1]
+    balance = by_period("balance")
     return Layout(
         status=status[(status >= 0).all(axis=1)],
         system=np.isin(names, SYSTEM_ROWS),
-        implied=np.isin(names, IMPLIED_ROWS),
-        price_guess=guess,
+        balance=balance,
+        room=by_period("reserve_requirement") + by_period("output_limit"),
+        price_guess=balance.T @ _merit_order_prices(m),
     )
 
 

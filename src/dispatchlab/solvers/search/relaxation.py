@@ -9,7 +9,6 @@ from dispatchlab.case import Floats
 from dispatchlab.solvers.highs import Highs
 from dispatchlab.solvers.program import Flags, Indices, Program
 from dispatchlab.solvers.request import Outcome, Request
-from dispatchlab.solvers.search.layout import Layout
 
 WHOLE = 1e-6
 
@@ -31,8 +30,7 @@ def fractional(values: Floats) -> Flags:
     return np.asarray(np.abs(values - np.round(values)) > WHOLE)
 
 
-def by_simplex(program: Program, layout: Layout, request: Request) -> Relaxed:
-    lp = program.relaxed().part(~layout.implied)
+def by_simplex(lp: Program, request: Request) -> Relaxed:
     highs = Highs(lp)
     outcome = highs.run(request)
     if outcome.duals is None:

@@ -15,9 +15,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from dispatchlab import __version__
 from dispatchlab.errors import InputError
 from dispatchlab.studies.bench.run import NOT_APPLICABLE, Outcome, Run
+from dispatchlab.version import __version__
 
 PACKAGES = {"highs": "highspy", "ipopt": "cyipopt", "scip": "pyscipopt"}
 

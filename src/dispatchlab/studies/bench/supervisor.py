@@ -16,8 +16,8 @@ from typing import IO
 
 import psutil
 
-from dispatchlab import __version__
 from dispatchlab.studies.bench.run import Outcome, Run
+from dispatchlab.version import __version__
 
 CHILD = (sys.executable, "-P", "-m", "dispatchlab.studies.bench.child")
 SECONDS_BETWEEN_LOOKS = 0.2

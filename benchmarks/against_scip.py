@@ -1,0 +1,67 @@
+"""Non-convex dispatch proven to 1e-6: refinement on HiGHS, against SCIP. About ten minutes."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from random import Random
+
+from measuring import print_table, timed
+
+import dispatchlab as dl
+
+TIME_LIMIT = 60
+INSTANCES = [
+    *[("gaing6", 1263), ("gaing15", 2630), ("valve3", 850), ("valve13", 1800)],
+    *[("valve13", 2520), ("valve40", 10500), ("multifuel10-valve", 2700)],
+]
+
+
+def differing_fuel_units(copies: int) -> dl.Case:
+    """Synthetic: copies of multifuel10, with every segment's coefficients moved by up to 5%."""
+    case, random = dl.copies(dl.load("multifuel10", demand=2550), copies), Random(0)
+
+    def moved(value: float) -> float:
+        return value * random.uniform(0.95, 1.05)
+
+    units = {
+        g: replace(
+            unit,
+            segments=tuple(
+                replace(s, c2=moved(s.c2), c1=moved(s.c1), c0=moved(s.c0)) for s in unit.segments
+            ),
+        )
+        for g, unit in case.units.items()
+    }
+    return replace(case, units=units, name=f"{len(units):,} multi-fuel units")
+
+
+def rows() -> Iterator[list[str]]:
+    cases = [differing_fuel_units(100), *(dl.load(name, demand=mw) for name, mw in INSTANCES)]
+    dl.solve("multifuel10", solver="scip")
+    for case in cases:
+        ours = dl.solve(case, threads=1)
+        same = dl.solve(case, solver="scip", time_limit=2 * TIME_LIMIT)
+        exact = dl.solve(case, formulation="exact", solver="scip", time_limit=TIME_LIMIT)
+        demand = f"{case.demand['system'][0]:,.0f}"
+        ratio = f"{same.seconds['total'] / ours.seconds['total']:.1f}"
+        yield [
+            case.name,
+            demand,
+            f"{ours.cost:,.4f}",
+            timed(ours),
+            timed(same),
+            ratio,
+            timed(exact),
+        ]
+
+
+if __name__ == "__main__":
+    headers = [
+        "Case",
+        "MW",
+        "Cost",
+        "HiGHS s",
+        "SCIP s, same model",
+        "Ratio",
+        "SCIP s, exact model",
+    ]
+    print_table(headers, rows())

@@ -1,0 +1,168 @@
+"""A result in the terminal."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from rich.console import RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from dispatchlab.case import Renewable, Unit
+from dispatchlab.report.terminal import STYLES, figure, percent, table, text
+from dispatchlab.result import Result
+
+MOST_ROWS, MOST_VIOLATIONS = 48, 20
+UNIT_COLUMNS, STRIP_PERIODS = 10, 72
+
+
+def show_result(result: Result) -> Iterator[RenderableType]:
+    case, document = result.case, result.to_dict()
+    yield text(f"{case.name}: {case.title}" if case.title else case.name, "bold")
+    yield _summary(result, document)
+    if document["dispatch"] is not None:
+        parts = (
+            _one_period(result, document) if len(case.periods) == 1 else _periods(result, document)
+        )
+        for part in (*parts, *_network(document)):
+            yield ""
+            yield part
+    lines = [text(violation, "red") for violation in result.violations[:MOST_VIOLATIONS]]
+    if len(result.violations) > MOST_VIOLATIONS:
+        lines.append(text(f"and {len(result.violations) - MOST_VIOLATIONS} more violations", "red"))
+    lines += [text(sentence, "red") for sentence in result.diagnosis]
+    lines += [text(note, "dim") for note in result.notes]
+    if lines:
+        yield ""
+        yield from lines
+
+
+def _summary(result: Result, document: dict[str, Any]) -> Table:
+    case, costs = result.case, result.cost_breakdown or {}
+    parts = [f"{kind} {figure(cost, ',.2f')}" for kind, cost in costs.items() if cost]
+    model = f"{result.formulation} on {result.solver}" if result.solver else result.formulation
+    segments = f", {result.segments} segments" if result.segments else ""
+    shows_objective = result.segments or result.bound is None
+    make_whole = sum(a["make_whole"] for a in (document["settlement"] or {}).values())
+    rows = {
+        "problem": ", ".join(
+            [case.problem, _count(case.units, "unit"), _count(case.periods, "period")]
+        ),
+        "solved by": result.method or (model and model + segments),
+        "status": text(result.status, STYLES.get(result.status, "bold red")),
+        "true cost": figure(result.cost) and f"{figure(result.cost)} {case.currency}",
+        "of which": ", ".join(parts) if len(parts) > 1 else "",
+        "objective": figure(result.objective) if shows_objective else "",
+        "secant error": figure(result.error_bound) and f"at most {figure(result.error_bound)}",
+        "bound": figure(result.bound),
+        "gap": percent(result.gap),
+        "losses": f"{figure(sum(result.losses) * case.hours_per_period)} MWh"
+        if case.has_losses and result.losses
+        else "",
+        "make-whole": figure(make_whole, ",.2f")
+        if make_whole and case.problem == "commitment"
+        else "",
+        "seconds": figure(result.seconds["total"], ".2f"),
+    }
+    grid = Table.grid(padding=(0, 2))
+    for label, value in rows.items():
+        if value:
+            grid.add_row(text(label, "dim"), value if isinstance(value, Text) else text(value))
+    return grid
+
+
+def _one_period(result: Result, document: dict[str, Any]) -> Iterator[RenderableType]:
+    case, fuel = result.case, document["fuel"]
+    sources: dict[str, Unit | Renewable] = {**case.units, **case.renewables}
+    columns: dict[str, list[object]] = {"unit": list(sources)}
+    if len(case.areas) > 1:
+        columns["area"] = [source.area for source in sources.values()]
+    if fuel:
+        columns["fuel"] = [fuel.get(g, [""])[0] or "" for g in sources]
+    on = document["commitment"]
+    columns["MW"] = [
+        figure(mw) if on.get(g, [1])[0] else "off" for g, (mw,) in document["dispatch"].items()
+    ]
+    yield from _shortened(
+        list(columns), list(zip(*columns.values(), strict=True)), "units", len(columns) - 1
+    )
+    by_area = {"price": document["prices"], "unserved MW": document["unserved"]}
+    shown = {heading: values for heading, values in by_area.items() if values}
+    rows = [
+        [a, figure(mw), *(figure(v[a][0]) for v in shown.values())]
+        for a, (mw,) in case.demand.items()
+    ]
+    yield from _shortened(["area", "demand", *shown], rows, "areas")
+
+
+def _periods(result: Result, document: dict[str, Any]) -> Iterator[RenderableType]:
+    case, on = result.case, document["commitment"]
+    columns: dict[str, list[str]] = {"period": list(map(str, case.periods))}
+    columns["demand"] = [
+        figure(sum(mws), ",.1f") for mws in zip(*case.demand.values(), strict=True)
+    ]
+    if document["unserved"]:
+        columns["unserved"] = [
+            figure(sum(mws), ",.1f") for mws in zip(*document["unserved"].values(), strict=True)
+        ]
+    columns["cost"] = [figure(cost, ",.2f") for cost in document["period_costs"]]
+    if document["prices"]:
+        spreads = [(min(p), max(p)) for p in zip(*document["prices"].values(), strict=True)]
+        columns["price"] = [
+            " to ".join(dict.fromkeys(figure(p, ",.2f") for p in ends)) for ends in spreads
+        ]
+    yield from _shortened(list(columns), list(zip(*columns.values(), strict=True)), "periods")
+    dispatch = document["dispatch"]
+    if len(dispatch) <= UNIT_COLUMNS:
+        rows = [
+            [
+                t + 1,
+                *(
+                    figure(mws[t], ".1f") if g not in on or on[g][t] else "·"
+                    for g, mws in dispatch.items()
+                ),
+            ]
+            for t in range(len(case.periods))
+        ]
+        yield from _shortened(["MW", *dispatch], rows, "periods")
+    else:
+        hours = case.hours_per_period
+        strips = {
+            g: "".join("█" if flag else "·" for flag in flags[:STRIP_PERIODS])
+            for g, flags in on.items()
+        }
+        ranked = sorted(dispatch, key=lambda g: -sum(dispatch[g]))
+        rows = [[g, strips.get(g, ""), figure(hours * sum(dispatch[g]), ",.1f")] for g in ranked]
+        yield from _shortened(["unit", "on", "MWh"], rows, "units", labels=2)
+
+
+def _network(document: dict[str, Any]) -> Iterator[RenderableType]:
+    def peak(flow: dict[str, Any]) -> float:
+        return float(max(loading or 0 for loading in flow["loading"]))
+
+    flows = document["flows"] or []
+    rows = [
+        [
+            f"{f['from_area']} → {f['to_area']}",
+            figure(max(f["mw"], key=abs)),
+            figure(peak(f) or None, ".0%"),
+        ]
+        for f in (flows if len(flows) <= MOST_ROWS else sorted(flows, key=peak, reverse=True))
+    ]
+    if rows:
+        heading = "MW" if len(flows[0]["mw"]) == 1 else "peak MW"
+        yield from _shortened(["tie", heading, "loading"], rows, "ties")
+
+
+def _shortened(
+    headers: list[str], rows: Sequence[Sequence[object]], what: str, labels: int = 1
+) -> Iterator[RenderableType]:
+    shown = rows if len(rows) <= MOST_ROWS else rows[: MOST_ROWS // 2]
+    yield table(headers, shown, labels)
+    if len(shown) < len(rows):
+        yield text(
+            f"and {len(rows) - len(shown):,} more {what}: --out or --json gives them all", "dim"
+        )
+
+
+def _count(things: Any, noun: str) -> str:
+    return f"{len(things):,} {noun}{'' if len(things) == 1 else 's'}"

@@ -1,0 +1,117 @@
+"""Seeded small cases that mix the features, with limits that often bind."""
+
+from dataclasses import replace
+from itertools import accumulate, pairwise
+from math import inf
+from random import Random
+
+from dispatchlab.case import Case, ExchangeLimits, Renewable, Segment, Startup, Tie, Unit
+
+CONVEX = ("linear", "curve", "quadratic")
+ANY_COST = (*CONVEX, "fuels", "bent curve", "zone")
+
+
+def random_unit(random, kind, area="system"):
+    low = random.choice([0, 10, 20, 30, -10])
+    high = low + random.choice([40, 60, 90])
+
+    def segment(start, end, fuel=None):
+        c2 = 0 if kind == "linear" else random.choice([0.02, 0.1, 0.3])
+        return Segment(start, end, c2, random.randint(5, 40), random.randint(0, 200), fuel)
+
+    unit = Unit((segment(low, high),), area=area)
+    if kind.endswith("curve"):
+        mws, slopes = [low, low + 10, low + 25, high], random.sample(range(5, 50), 3)
+        slopes = sorted(slopes) if kind == "curve" else slopes
+        rises = (slope * (b - a) for slope, (a, b) in zip(slopes, pairwise(mws), strict=True))
+        curve = tuple(zip(mws, accumulate(rises, initial=random.randint(50, 600)), strict=True))
+        unit = Unit((Segment(low, high),), area=area, curve=curve)
+    elif kind == "fuels":
+        gap = random.choice([0, 0, 5])
+        unit = replace(
+            unit, segments=(segment(low, low + 20, "coal"), segment(low + 20 + gap, high, "gas"))
+        )
+    elif kind == "zone":
+        unit = replace(unit, zones=((low + 10, high - 15),))
+    return replace(unit, gcv_ref=4000, gcv=3200) if random.random() < 0.2 else unit
+
+
+def with_ramps(random, unit):
+    initial = random.choice([None, unit.p_min + 5, unit.p_max - 5]) if unit.initially_on else None
+    up, down = (random.choice([inf, 10, 15, 25, 45]) for _ in range(2))
+    return replace(unit, ramp_up=up, ramp_down=down, initial_output=initial)
+
+
+def with_commitment(random, unit):
+    def limit():
+        return max(0, unit.p_min) + random.choice([inf, inf, 0, 8, 20])
+
+    costs = [random.randint(0, 500) for _ in range(3)]
+    costs = sorted(costs) if random.random() < 0.8 else costs
+    hours = [0, *sorted(random.sample([1.5, 2, 3, 4], 2))]
+    return replace(
+        unit,
+        min_up=random.choice([0, 1, 1, 2, 2, 3, 9]),
+        min_down=random.choice([0, 1, 1, 1.5, 2, 3]),
+        startups=tuple(map(Startup, hours, costs))[: random.randint(0, 3)],
+        shutdown_cost=random.choice([0, 0, 60]),
+        startup_limit=limit(),
+        shutdown_limit=limit(),
+        shutdown_output_limit=limit() if random.random() < 0.3 else inf,
+        initial_hours=random.choice([inf, 1, 2, -1, -2, -2.5, -6]),
+        must_run=random.random() < 0.08,
+    )
+
+
+def around(random, units, periods, problem, areas=("system",)):
+    capacity = {a: sum(u.p_max for u in units if u.area == a) for a in areas}
+    least = 0.1 if problem == "commitment" else 0.45
+    demand = {
+        a: [round(capacity[a] * random.uniform(least, 0.8)) for _ in range(periods)] for a in areas
+    }
+    wind = Renewable((2,) * periods, tuple(random.randint(2, 30) for _ in range(periods)), areas[0])
+    limits = ExchangeLimits(random.choice([inf, 5, 12]), random.choice([inf, 5, 12]))
+    return Case(
+        units={f"G{g}": unit for g, unit in enumerate(units)},
+        demand=demand,
+        reserve=[random.choice([0, 5, 15]) for _ in range(periods)]
+        if random.random() < 0.5
+        else (),
+        problem=problem,
+        hours_per_period=random.choice([1, 1, 1, 0.5, 2]),
+        renewables={"wind": wind} if random.random() < 0.5 else {},
+        ties=[
+            Tie(a, b, random.choice([inf, 0, 8, 20]), random.choice([0, 2]))
+            for a, b in pairwise(areas)
+        ],
+        exchange_limits={areas[0]: limits} if len(areas) > 1 else {},
+        shed_price=random.choice([None, None, 90])
+        if problem == "dispatch"
+        else random.choice([None, 90, 400]),
+    )
+
+
+def commitment_case(
+    seed, kinds=("linear", "curve", "curve"), units=3, periods=4, areas=("system",)
+):
+    random = Random(seed)
+    fleet = [random_unit(random, random.choice(kinds), areas[g % len(areas)]) for g in range(units)]
+    fleet = [with_ramps(random, with_commitment(random, unit)) for unit in fleet]
+    return around(random, fleet, periods, "commitment", areas)
+
+
+def dispatch_case(seed):
+    random = Random(seed)
+    areas = random.choice([("system",), ("north", "south"), ("north", "middle", "south")])
+    fleet = [random_unit(random, random.choice(ANY_COST), areas[g % len(areas)]) for g in range(3)]
+    return around(
+        random, [with_ramps(random, u) for u in fleet], random.choice([1, 2]), "dispatch", areas
+    )
+
+
+def twins_case(seed):
+    """Two kinds of unit, three of each, without ramps."""
+    random = Random(seed)
+    kinds = [with_commitment(random, random_unit(random, random.choice(CONVEX))) for _ in range(2)]
+    kinds = [replace(unit, shutdown_output_limit=inf) for unit in kinds]
+    return around(random, kinds * 3, 7, "commitment")
