@@ -1,6 +1,8 @@
 """A quadratic dispatch of 10,000 synthetic units, from DataFrames to the result, against PyPSA.
 
 Neither time includes starting Python or importing libraries. Ours includes the verification.
+About a seventh of the units end between their limits. With many more, HiGHS's QP solver, and so
+PyPSA, gives no answer at all.
 """
 
 from pathlib import Path
@@ -19,7 +21,7 @@ UNITS = 10_000
 def main() -> None:
     random = np.random.default_rng(0)
     units = pd.DataFrame({"unit": [f"G{g}" for g in range(UNITS)]})
-    ranges = {"p_min": (10, 100), "p_max": (150, 500), "c2": (0.001, 0.02), "c1": (10, 20)}
+    ranges = {"p_min": (10, 100), "p_max": (150, 500), "c2": (0.001, 0.02), "c1": (10, 50)}
     for column, (low, high) in (ranges | {"c0": (50, 500)}).items():
         units[column] = random.uniform(low, high, UNITS)
     demand = float(0.4 * units["p_min"].sum() + 0.6 * units["p_max"].sum())
@@ -33,6 +35,7 @@ def main() -> None:
         started = perf_counter()
         result = dl.solve(dl.Case.from_frames(units=units, demand=demand), solver=solver)
         assert result.dispatch is not None
+        assert result.cost is not None and abs(result.cost / pypsa["cost"] - 1) < 1e-6
         seconds = perf_counter() - started
         figures = [f"{seconds:.2f}", f"{pypsa['seconds'] / seconds:.1f}", f"{result.cost:,.2f}"]
         rows.append([f"dispatchlab on {result.solver}", *figures, result.status])

@@ -18,6 +18,7 @@ from dispatchlab.solvers.request import Outcome, Request
 OFFSETS = np.array([-np.inf, -4, -1, 0, 1, 4, np.inf])
 SHRINK = 4
 FAR = 1e7
+LARGEST_COST = 1e4
 FINEST_STEP, FINEST_SLOPE = 3e-7, 1e-9
 MOST_ROUNDS = 200
 
@@ -30,24 +31,27 @@ def solve_by_secants(program: Program, request: Request) -> Outcome:
     # A curved column keeps its first segment, and has a copy for each of the others.
     copies = np.tile(curved, len(OFFSETS) - 2)
     columns = np.concatenate([curved, lp.columns + np.arange(len(copies))]).astype(np.int32)
-    highs = Highs(_with_copies(lp, copies))
-    highs.set(primal_feasibility_tolerance=1e-9, dual_feasibility_tolerance=1e-10)
+    # HiGHS's ratio test takes slopes within 1e-7 as equal, and then flips them one at a time.
+    scale = max(1.0, LARGEST_COST / max(1.0, np.abs(lp.cost).max()))
+    highs = Highs(_with_copies(replace(lp, cost=scale * lp.cost), copies))
+    highs.set(primal_feasibility_tolerance=1e-9, dual_feasibility_tolerance=1e-9)
     # The usual perturbation of costs would swamp the differences between neighbouring secants.
     highs.set(dual_simplex_cost_perturbation_multiplier=0.0, presolve="off")
 
-    centre, step, best = (low + high) / 2, (high - low) / 8, None
+    # One secant each at first: the first ratio test takes time in the square of the segments.
+    centre, step, best = low, high - low, None
     for _ in range(MOST_ROUNDS):
         points = np.clip(centre + step * OFFSETS, low, high)
         lower, upper = np.zeros_like(points[:, 1:]), np.diff(points)
         lower[:, 0], upper[:, 0] = points[:, 0], points[:, 1]
-        secants = slope + bend * (points[:, 1:] + points[:, :-1]) / 2
+        secants = scale * (slope + bend * (points[:, 1:] + points[:, :-1]) / 2)
         highs.api.changeColsBounds(len(columns), columns, lower.ravel("F"), upper.ravel("F"))
         highs.api.changeColsCost(len(columns), columns, secants.ravel("F"))
         outcome = highs.run(request)
         if outcome.x is None or outcome.duals is None:
             return best or replace(outcome, x=None)
         x = outcome.x[: lp.columns] + np.bincount(copies, outcome.x[lp.columns :], lp.columns)
-        best = Outcome("solved", x[: program.columns], outcome.duals[: program.rows])
+        best = Outcome("solved", x[: program.columns], outcome.duals[: program.rows] / scale)
         reach = np.maximum(step, np.abs(x[curved, None] - centre))
         finest = np.maximum(FINEST_STEP, FINEST_SLOPE / bend)
         if (reach <= SHRINK * finest).all():
