@@ -1,0 +1,146 @@
+"""The right answers, which the library works out whenever one is checked."""
+
+from dataclasses import replace
+from math import ceil, sqrt
+from typing import Any
+
+import pandas as pd
+import pyomo.environ as pyo
+
+from dispatchlab.api import build, load, solve, verify_schedule
+from dispatchlab.case import Case, ExchangeLimits, Segment, Unit
+from dispatchlab.course.data import island
+from dispatchlab.fitting import fit, synthetic_log
+from dispatchlab.scaling import copies
+
+
+def price(name: str, demand: float) -> float:
+    return float(_solved(name, demand=demand)["prices"]["system"][0])
+
+
+def outputs(name: str, demand: float) -> dict[str, float]:
+    return _first_period(_solved(name, demand=demand)["dispatch"])
+
+
+def value_of_capacity(name: str, demand: float, unit: str) -> float:
+    return price(name, demand) - _incremental_cost(name, demand, unit)
+
+
+def cost_with_shared_line(name: str, units: tuple[str, ...], limit: float) -> float:
+    m = build(name)
+    m.shared_line = pyo.Constraint(expr=sum(m.output[g, 1] for g in units) <= limit)
+    return _cost(m)
+
+
+def loss(name: str, mw: dict[str, float]) -> float:
+    schedule = pd.DataFrame({"unit": list(mw), "period": 1, "mw": list(mw.values())})
+    return float(verify_schedule(name, schedule).to_dict()["losses"][0])
+
+
+def penalty_factor(name: str, demand: float, unit: str) -> float:
+    """This holds for a unit between its limits."""
+    return price(name, demand) / _incremental_cost(name, demand, unit)
+
+
+def segments_for(name: str, error: float) -> int:
+    return ceil(sqrt(_solved(name, formulation="linearised", segments=1)["error_bound"] / error))
+
+
+def linearised_objective(name: str, segments: int) -> float:
+    return float(_solved(name, formulation="linearised", segments=segments)["objective"])
+
+
+def fuels(name: str, demand: float) -> dict[str, float]:
+    return _first_period(_solved(name, demand=demand)["fuel"])
+
+
+def excess_of_ccf(name: str, demand: float) -> float:
+    return _cost(name, demand=demand, method="ccf") - _cost(name, demand=demand)
+
+
+def cost_with_scarce_fuel(name: str, fuel: str, most_units: int) -> float:
+    m = build(name)
+    burners = [
+        m.uses_piece[g, 1, k].binary_indicator_var
+        for g, unit in m.case.units.items()
+        for k, segment in enumerate(unit.segments)
+        if segment.fuel == fuel
+    ]
+    m.scarce_fuel = pyo.Constraint(expr=sum(burners) <= most_units)
+    return _cost(m)
+
+
+def cost_with_reserve(share: float) -> float:
+    case = island()
+    return _cost(replace(case, reserve=tuple(share * mw for mw in case.demand["system"])))
+
+
+def saving_from_min_down(unit: str, hours: float) -> float:
+    return _cost(island()) - _cost(_with_unit(island(), unit, min_down=hours))
+
+
+def break_even_premium(unit: str) -> float:
+    account = _solved(island())["settlement"][unit]
+    return float(account["make_whole"] / account["energy"])
+
+
+def prices_without_ties(name: str, *ends: tuple[str, str]) -> dict[str, float]:
+    case = load(name)
+    ties = tuple(tie for tie in case.ties if (tie.from_area, tie.to_area) not in ends)
+    return _first_period(_solved(replace(case, ties=ties))["prices"])
+
+
+def congestion_rent(name: str, limit: float) -> float:
+    case = load(name)
+    result = _solved(replace(case, ties=tuple(replace(tie, limit=limit) for tie in case.ties)))
+    paid = sum(result["prices"][area][0] * mw for area, (mw,) in case.demand.items())
+    earned = sum(account["revenue"] for account in result["settlement"].values())
+    return float(paid - earned - result["cost_breakdown"]["transfer"])
+
+
+def cost_with_import_limit(name: str, area: str, limit: float) -> float:
+    return _cost(replace(load(name), exchange_limits={area: ExchangeLimits(import_limit=limit)}))
+
+
+def fitted_cost(name: str, unit: str, mw: float, gcv: float) -> float:
+    curves = fit(synthetic_log(load(name))).units
+    return _cost(Case.from_frames(curves[curves["unit"] == unit].assign(gcv=gcv), mw))
+
+
+def output_at_gcv(name: str, unit: str, gcv: float) -> float:
+    return float(_solved(_with_unit(load(name), unit, gcv=gcv))["dispatch"][unit][0])
+
+
+def lagrangian_bound(name: str, multiplier: float) -> float:
+    """Pricing the balance is the same as trading freely with a market at that price."""
+    case = load(name)
+    capacity = sum(unit.p_max for unit in case.units.values())
+    market = Unit((Segment(-capacity, capacity, c1=multiplier),))
+    return _cost(replace(case, units={**case.units, "market": market}))
+
+
+def integrality_gap_percent(formulation: str, islands: int) -> float:
+    case = copies(island(), islands)
+    bound = _solved(case, formulation=formulation, relax=True, plain=True)["bound"]
+    return float(100 * (1 - bound / _cost(case)))
+
+
+def _solved(problem: Any, **options: Any) -> dict[str, Any]:
+    return solve(problem, **options).to_dict()
+
+
+def _cost(problem: Any, **options: Any) -> float:
+    return float(_solved(problem, **options)["cost"])
+
+
+def _first_period(series: dict[str, list[Any]]) -> dict[str, float]:
+    return {name: float(values[0]) for name, values in series.items()}
+
+
+def _incremental_cost(name: str, demand: float, unit: str) -> float:
+    (curve,) = load(name).units[unit].segments
+    return 2 * curve.c2 * outputs(name, demand)[unit] + curve.c1
+
+
+def _with_unit(case: Case, unit: str, **changes: Any) -> Case:
+    return replace(case, units={**case.units, unit: replace(case.units[unit], **changes)})
