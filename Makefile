@@ -9,7 +9,7 @@ demo: $(VENV)/.core
 	$(BIN)/dispatchlab demo
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest -n auto --maxprocesses 4
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 
 notebooks: $(VENV)/.notebooks
 	$(BIN)/python -m jupyterlab notebooks

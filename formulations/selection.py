@@ -53,6 +53,8 @@ def select(
     """
     slots = _checked(slots)
     defaults = _defaults(case, needed, solver_takes)
+    if not isinstance(formulation, str | Formulation | None):
+        raise InputError(f"formulation must be a name or a Formulation, not {formulation!r}")
     if formulation is None:
         formulation = "linearised" if segments is not None else _default_name(needed, defaults)
         base = Formulation(name=formulation)
@@ -72,6 +74,7 @@ def select(
         defaults["losses"] = "tangents"
     notes = []
     asked = {*slots, *(["cost"] if base.cost == "secants" else [])}
+    asked |= formulation.choices().keys() if isinstance(formulation, Formulation) else set()
     for slot in sorted(asked - needed):
         sentence = f"the slot {slot} is for {PURPOSE[slot]}, which {case.name} does not have"
         if slot not in ("cost", "curves"):
@@ -79,7 +82,10 @@ def select(
         notes.append(f"{sentence[0].upper()}{sentence[1:]}, so it changes nothing.")
     filled = {slot: (defaults | chosen)[slot] if slot in needed else None for slot in COMPONENTS}
     segments = (segments or DEFAULT_SEGMENTS) if filled["cost"] == "secants" else None
-    return replace(base, **filled, segments=segments), notes  # type: ignore[arg-type]
+    selected = replace(base, **filled, segments=segments)  # type: ignore[arg-type]
+    usual = defaults | base.choices()
+    swaps = [f"{k}={name}" for k, name in selected.names().items() if filled[k] != usual[k]]
+    return replace(selected, name=" with ".join([base.name, *swaps])), notes
 
 
 def presets_for(case: Case) -> list[str]:

@@ -18,10 +18,21 @@ from dispatchlab.formulations.formulation import Formulation
 
 def production_cost(m: pyo.Block, case: Case, formulation: Formulation) -> None:
     running_cost(m, case)
+    zones_at_the_ends(m, case)
     multi_fuel(m, case)
     formulation.apply("cost", m, case)
     formulation.apply("curves", m, case)
     formulation.apply("concave", m, case)
+
+
+def zones_at_the_ends(m: pyo.Block, case: Case) -> None:
+    """A zone that leaves a single piece leaves no choice, only a narrower range."""
+    narrowed = [g for g, unit in case.units.items() if unit.zones and len(m.fleet[g].pieces) == 1]
+
+    @m.Constraint(narrowed, m.periods, ["low", "high"])
+    def outside_zone(m: pyo.Block, g: str, t: int, end: str) -> Any:
+        piece, mw, on = m.fleet[g].pieces[0], m.output[g, t], m.on[g, t]
+        return mw >= piece.p_min * on if end == "low" else mw <= piece.p_max * on
 
 
 def multi_fuel(m: pyo.Block, case: Case) -> None:

@@ -8,6 +8,7 @@ from random import Random
 from dispatchlab.case import Case, ExchangeLimits, Renewable, Segment, Startup, Tie, Unit
 
 CONVEX = ("linear", "curve", "quadratic")
+CUT_BY_A_ZONE = ("cut linear", "cut curve", "cut quadratic")
 ANY_COST = (*CONVEX, "fuels", "bent curve", "zone")
 
 
@@ -16,13 +17,13 @@ def random_unit(random, kind, area="system"):
     high = low + random.choice([40, 60, 90])
 
     def segment(start, end, fuel=None):
-        c2 = 0 if kind == "linear" else random.choice([0.02, 0.1, 0.3])
+        c2 = 0 if kind.endswith("linear") else random.choice([0.02, 0.1, 0.3])
         return Segment(start, end, c2, random.randint(5, 40), random.randint(0, 200), fuel)
 
     unit = Unit((segment(low, high),), area=area)
     if kind.endswith("curve"):
         mws, slopes = [low, low + 10, low + 25, high], random.sample(range(5, 50), 3)
-        slopes = sorted(slopes) if kind == "curve" else slopes
+        slopes = slopes if kind == "bent curve" else sorted(slopes)
         rises = (slope * (b - a) for slope, (a, b) in zip(slopes, pairwise(mws), strict=True))
         curve = tuple(zip(mws, accumulate(rises, initial=random.randint(50, 600)), strict=True))
         unit = Unit((Segment(low, high),), area=area, curve=curve)
@@ -33,6 +34,8 @@ def random_unit(random, kind, area="system"):
         )
     elif kind == "zone":
         unit = replace(unit, zones=((low + 10, high - 15),))
+    if kind.startswith("cut"):
+        unit = replace(unit, zones=(random.choice([(low - 5, low + 7), (high - 12, high + 5)]),))
     return replace(unit, gcv_ref=4000, gcv=3200) if random.random() < 0.2 else unit
 
 
@@ -100,10 +103,10 @@ def commitment_case(
     return around(random, fleet, periods, "commitment", areas)
 
 
-def dispatch_case(seed):
+def dispatch_case(seed, kinds=ANY_COST):
     random = Random(seed)
     areas = random.choice([("system",), ("north", "south"), ("north", "middle", "south")])
-    fleet = [random_unit(random, random.choice(ANY_COST), areas[g % len(areas)]) for g in range(3)]
+    fleet = [random_unit(random, random.choice(kinds), areas[g % len(areas)]) for g in range(3)]
     return around(
         random, [with_ramps(random, u) for u in fleet], random.choice([1, 2]), "dispatch", areas
     )

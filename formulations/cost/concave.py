@@ -14,12 +14,13 @@ from dispatchlab.formulations.cost.terms import Term, term
 
 
 def exact(m: pyo.Block, case: Case) -> None:
-    """concave_cost ≥ |e sin(f (p_min − P))| + min(c2, 0) P², for a global nonlinear solver."""
+    """concave_cost ≥ ± e sin(f (p_min − P)) + min(c2, 0) P², for a global nonlinear solver."""
     m.concave_model = pyo.Block()
 
-    @m.concave_model.Constraint(list(m.concave_cost))
-    def concave_formula(_: pyo.Block, g: str, t: int) -> Any:
-        return m.concave_cost[g, t] >= sum(p.indicator * _formula(p) for p in terms_of(m, g, t))
+    @m.concave_model.Constraint(list(m.concave_cost), [1, -1])
+    def concave_formula(_: pyo.Block, g: str, t: int, sign: int) -> Any:
+        parts = terms_of(m, g, t)
+        return m.concave_cost[g, t] >= sum(p.indicator * _formula(p, sign) for p in parts)
 
     m.approximations.append(Concave())
 
@@ -58,9 +59,9 @@ class Concave(Approximation):
             cost.set_value(0 if part is None else part.piece.concave_part(pyo.value(part.output)))
 
 
-def _formula(part: Term) -> Any:
+def _formula(part: Term, sign: int) -> Any:
     piece, mw = part.piece, part.output
-    valve = abs(piece.valve_e * pyo.sin(piece.valve_f * (piece.valve_origin - mw)))
+    valve = sign * piece.valve_e * pyo.sin(piece.valve_f * (piece.valve_origin - mw))
     return (valve if piece.has_valves else 0) + (piece.c2 * mw**2 if piece.c2 < 0 else 0)
 
 

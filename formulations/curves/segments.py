@@ -32,8 +32,10 @@ def fill_segments(m: pyo.Block, block: pyo.Block, curves: Curves, caps: Caps = w
     block.segment_limit = pyo.Constraint(pyo.Any)
     block.segment_sum = pyo.Constraint(pyo.Any)
     for g, curve in curves.items():
-        (p_min, cost_at_min), count = curve[0], m.fleet[g].count
-        edges = list(pairwise(mw - p_min for mw, _ in curve))
+        cost_at_min, count = curve[0][1], m.fleet[g].count
+        edges = list(pairwise(mw - m.fleet[g].p_min for mw, _ in curve))
+        # A zone over the low end of the range makes the curve begin above p_min.
+        lift = edges[0][0]
         slopes = [slope for slope, _ in lines(curve)]
         for t in m.periods:
             fills = [block.fill[g, t, k] for k in range(len(edges))]
@@ -41,6 +43,6 @@ def fill_segments(m: pyo.Block, block: pyo.Block, curves: Curves, caps: Caps = w
                 fills[k].bounds = 0, count * (high - low)
                 for side, cap in enumerate(caps(m, g, t, low, high)):
                     block.segment_limit[g, t, k, side] = fills[k] <= cap
-            block.segment_sum[g, t] = m.above_min[g, t] == sum(fills)
+            block.segment_sum[g, t] = m.above_min[g, t] == sum(fills, lift and lift * m.on[g, t])
             cost = sum(slope * fill for slope, fill in zip(slopes, fills, strict=True))
             charge(m, g, t, cost + cost_at_min * m.on[g, t])

@@ -73,11 +73,13 @@ class WatchedLines(Approximation):
     def settle(self, m: pyo.Block) -> None:
         for k, row in zip(self.grid.lines, self.flows(m).tolist(), strict=True):
             for t, mw in zip(m.periods, row, strict=True):
-                m.flow[k, t].set_value(mw, skip_validation=True)
-                self.settled[k, t] = mw
+                if not m.flow[k, t].fixed:
+                    m.flow[k, t].set_value(mw, skip_validation=True)
+                    self.settled[k, t] = mw
 
 
 def _excess(flow: Any, mw: float, settled: float | None) -> float:
     low, high = flow.bounds
-    mismatch = 0.0 if flow.value in (None, settled) else abs(flow.value - mw)
+    is_held = flow.fixed or flow.value not in (None, settled)
+    mismatch = abs(flow.value - mw) if is_held else 0.0
     return max(mismatch, 0.0 if low is None else low - mw, 0.0 if high is None else mw - high)

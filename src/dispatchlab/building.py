@@ -19,6 +19,7 @@ from dispatchlab.solvers.compiler import active_objective
 from dispatchlab.solvers.external import quiet_pyomo
 from dispatchlab.verify import Violation
 
+SMALLEST_PRICE = 1e-4
 MODELS = {"dispatch": economic_dispatch, "commitment": unit_commitment}
 
 
@@ -37,8 +38,23 @@ def formulation_for(case: Case, options: Options) -> tuple[Formulation, list[str
 def model_of(case: Case, formulation: Formulation) -> pyo.ConcreteModel:
     with PauseGC(), quiet_pyomo():
         m = MODELS[case.problem](case, formulation)
+    _require_visible_costs(m)
     m.formulation = formulation
     return m
+
+
+def _require_visible_costs(m: pyo.Block) -> None:
+    """Solvers take smaller differences in cost for none, and would call any schedule optimal."""
+    dearest = max(
+        abs(piece.convex_part(piece.p_max)) / max(abs(piece.p_max), 1)
+        for unit in m.fleet.values()
+        for piece in unit.pieces
+    )
+    if 0 < dearest < SMALLEST_PRICE:
+        raise InputError(
+            f"{m.case.name}: no unit costs more than {dearest:.1e} a MWh, which is too little for "
+            "a solver's tolerances: state the costs in a smaller unit of money"
+        )
 
 
 def remember_as_built(m: pyo.Block, notes: list[str]) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, TypedDict
+from typing import TYPE_CHECKING, Any, TypedDict
 
 from dispatchlab.errors import InputError, suggestion
 
@@ -58,7 +58,18 @@ class Options:
             "seed": (Integral, lambda n: 0 <= n < 2**31, "a whole number from 0 to 2147483647"),
             "segments": (Integral, lambda n: n >= 1, "a whole number, at least 1"),
         }
+        kinds: dict[str, tuple[Any, str]] = {
+            "slots": (Mapping, "a mapping from slots to components"),
+            "progress": (Callable, "a function of seconds, cost and bound"),
+            **dict.fromkeys(("solver", "method"), (str, "a name")),
+            **dict.fromkeys(("relax", "plain", "efficiency"), (bool, "True or False")),
+        }
         faults = [
+            f"{name} must be {wanted}, not {value!r}"
+            for name, (kind, wanted) in kinds.items()
+            if (value := getattr(self, name)) is not None and not isinstance(value, kind)
+        ]
+        faults += [
             f"{name} must be {wanted}, not {value!r}"
             for name, (kind, holds, wanted) in rules.items()
             if (value := getattr(self, name)) is not None or name in ("gap", "time_limit")

@@ -21,6 +21,7 @@ from dispatchlab.solvers.catalogue import solver_named
 from dispatchlab.solvers.clock import Clock, OutOfTime
 from dispatchlab.solvers.refinement import Refinement
 from dispatchlab.solvers.request import Request
+from dispatchlab.solvers.solution import values_of
 from dispatchlab.verify import TOLERANCE, Audit, audit
 
 Judge = Callable[[Schedule], Audit]
@@ -29,19 +30,13 @@ Judge = Callable[[Schedule], Audit]
 def solve_case(case: Case, options: Options, clock: Clock) -> Result:
     formulation, notes = building.formulation_for(case, options)
     result = _build_and_solve(case, formulation, notes, options, clock)
-    chose_ipopt = result.solver == "ipopt" and not (
-        options.solver or options.formulation or options.slots
-    )
-    if (
-        chose_ipopt
-        and result.status in ("feasible", "violated", "no_solution")
-        and not clock.expired()
-    ):
-        # Ipopt proves nothing where the losses are not convex.
-        retry = solve_case(case, replace(options, solver="highs"), clock)
-        if retry.status == "optimal" or not result.verified:
-            return retry
-    return result
+    by_default = not (options.solver or options.formulation or options.slots)
+    is_settled = result.status in ("optimal", "infeasible", "relaxation") or clock.expired()
+    if result.solver != "ipopt" or not by_default or is_settled:
+        return result
+    # Ipopt proves nothing where the losses are not convex.
+    retry = solve_case(case, replace(options, solver="highs"), clock)
+    return min(retry, result, key=lambda r: (r.status != "optimal", not r.verified, r.cost or 0))
 
 
 def solve_model(m: pyo.Block, options: Options, clock: Clock) -> Result:
@@ -81,7 +76,9 @@ def _build_and_solve(
         order_identical_units(m, case)
 
     def judge(schedule: Schedule) -> Audit:
-        return audit(case, schedule if merged is case else split(case, merged, schedule))
+        if merged is not case:
+            schedule = split(case, merged, schedule, values_of(m, m.start))
+        return audit(case, schedule)
 
     return run.solve(m, judge, accelerated)
 
@@ -161,7 +158,14 @@ class _Run:
             (f"{cause} before the gap was proven.",) if ended.status == "stopped" else ()
         )
         notes += (ended.message or "The solver failed.",) if ended.status == "failed" else ()
-        if best is not None and not (best.audit.violations and ended.status == "infeasible"):
+        if ended.status == "solved" and bound is not None and not self.overestimate:
+            notes += (
+                ("The solver's tolerances leave the gap open.",)
+                if best and not best.audit.violations
+                else ()
+            )
+        # A schedule that an unfinished approximation let through is no answer.
+        if best is not None and (ended.status == "solved" or not best.audit.violations):
             status, bound = judged(best.audit, bound, self.options.gap)
             return self.result(
                 status,

@@ -4,10 +4,10 @@ from math import inf
 import numpy as np
 import pytest
 from brute_force import optimum
-from random_cases import ANY_COST, CONVEX, commitment_case, dispatch_case, twins_case
+from random_cases import ANY_COST, CONVEX, CUT_BY_A_ZONE, commitment_case, dispatch_case, twins_case
 
 import dispatchlab as dl
-from dispatchlab.case import Case, Segment, Unit
+from dispatchlab.case import Case, Segment, Startup, Unit
 from dispatchlab.case.aggregation import aggregate
 from dispatchlab.formulations.components import COMPONENTS
 from dispatchlab.formulations.presets import PRESETS
@@ -79,6 +79,30 @@ def test_dispatch(seed):
         assert dl.solve(case, relax=True).bound <= cost + 1e-4
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_zones_over_the_ends_of_the_range(seed):
+    for case in (
+        dispatch_case(seed, CUT_BY_A_ZONE),
+        commitment_case(seed, CUT_BY_A_ZONE, periods=2),
+    ):
+        cost = optimum(case)
+        for curves in COMPONENTS["curves"]:
+            assert_finds(case, cost, slots={"curves": curves})
+        if cost < inf:
+            linearised = dl.solve(case, segments=3)
+            assert linearised.bound - 1e-4 <= cost <= linearised.cost + 1e-4
+
+
+def test_twins_take_turns_to_stay_warm():
+    """Two swaps and a last start are all hot: 660 MWh at 10, and three starts at 10."""
+    unit = Unit((Segment(50, 100, c1=10),), startups=(Startup(0, 10), Startup(3, 1000)))
+    case = Case(
+        units={"A": unit, "B": unit}, demand={"system": [80] * 6 + [180]}, problem="commitment"
+    )
+    assert len(aggregate(case).units) == 1
+    assert_finds(case, 6630)
+
+
 @pytest.mark.parametrize("seed", range(25))
 def test_clusters_lose_nothing(seed):
     case = twins_case(seed)
@@ -138,6 +162,7 @@ def test_valve_points_concave_costs_and_losses(seed):
     assert result.status == "optimal"
     assert result.bound <= cost + 1e-4
     assert result.cost == pytest.approx(cost, abs=5e-3)
+    assert dl.solve(case, formulation="exact").cost == pytest.approx(cost, abs=5e-3)
 
 
 @pytest.mark.parametrize("units", [3, 60, 900])

@@ -19,6 +19,7 @@ def test_arithmetic():
     assert diagnosis(UNIT, (90,), reserve=(25,)) == (
         "period 1: demand plus reserve exceeds capacity by 15 MW",
     )
+    assert "misses by under 0.0001 MW" in diagnosis(UNIT, (100.00005,))[0]
     assert "exceeds demand by 6 MW" in diagnosis(UNIT, (4,))[0]
 
 

@@ -62,6 +62,21 @@ def test_a_users_row_on_a_flow(formulation):
 
 
 @BOTH
+def test_a_flow_that_the_user_fixed(formulation):
+    m = dl.build(triangle(Tie("a", "c", reactance=0.1)), formulation)
+    m.flow[2, 1].fix(50)
+    assert (dl.solve(m).cost, m.flow[2, 1].value) == (pytest.approx(1500), 50)
+
+
+@pytest.mark.parametrize("solver", ["highs", "ipopt", "scip"])
+def test_an_empty_island_spoils_no_price(solver):
+    case = triangle(Tie("a", "c", 60, reactance=0.1))
+    result = dl.solve(replace(case, demand={**case.demand, "empty": (0,)}), solver=solver)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(900))
+    assert result.prices.loc[1, "c"] == pytest.approx(50)
+
+
+@BOTH
 @pytest.mark.parametrize("name", PYPOWER)
 def test_pglib_opf(formulation, name):
     result = dl.solve(f"pglib-opf:{name}", formulation=formulation)

@@ -123,6 +123,13 @@ def test_the_price_is_that_of_the_next_megawatt(solver):
     assert result.prices.iloc[0, 0] == pytest.approx(7.85 + 2 * 0.00194 * 100)
 
 
+@pytest.mark.parametrize("solver", ["highs", "ipopt", "scip"])
+def test_at_full_capacity_the_price_is_that_of_the_last_megawatt(solver):
+    units = {"A": Unit((Segment(0, 100, c1=10),)), "B": Unit((Segment(0, 100, c1=20),))}
+    result = dl.solve(Case(units=units, demand={"system": (100, 200)}), solver=solver)
+    assert list(result.prices["system"]) == pytest.approx([20, 20])
+
+
 def test_reserve_is_priced_at_what_it_displaces():
     """In period 2, reserve needs the dear unit to have run higher in period 1, at 15 more a MW."""
     units = {"A": Unit((Segment(0, 100, c1=10),)), "B": Unit((Segment(0, 100, c1=25),), ramp_up=10)}

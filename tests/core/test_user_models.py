@@ -139,5 +139,6 @@ def pairwise_times(m, case):
 def test_a_component_of_the_users_own(given):
     result = dl.solve("uc4", slots={"min_times": given})
     assert (result.status, result.cost) == ("optimal", pytest.approx(26545.3124))
-    assert result.slots["min_times"].endswith("pairwise_times")
+    assert result.formulation == f"tight with min_times={result.slots['min_times']}"
+    assert result.formulation.endswith("pairwise_times")
     assert dl.build("uc4", dl.Formulation(min_times=given)).stays_on

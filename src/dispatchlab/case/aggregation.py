@@ -47,20 +47,23 @@ def aggregate(case: Case) -> Case:
     return replace(case, units=units)
 
 
-def split(case: Case, clustered: Case, schedule: Schedule) -> Schedule:
-    """A schedule for `case`, from one for `clustered` whose `on` counts machines."""
+def split(case: Case, clustered: Case, schedule: Schedule, starts: Floats) -> Schedule:
+    """A schedule for `case`, from one for `clustered` whose `on` and `starts` count machines.
+
+    One machine may start as another stops, to keep both warm, so `on` alone does not say enough.
+    """
     row = {g: position for position, g in enumerate(case.units)}
     output = np.zeros((len(row), len(case.periods)))
     on = np.zeros(output.shape, dtype=bool)
-    for (g, unit), count, mw in zip(
-        clustered.units.items(), schedule.on, schedule.output, strict=True
-    ):
+    for k, (g, unit) in enumerate(clustered.units.items()):
         if isinstance(unit, Cluster):
             rows = [row[member] for member in unit.members]
-            on[rows] = _statuses(unit, count.astype(int).tolist(), case.hours_per_period)
-            output[rows] = _shares(unit, on[rows].astype(float), mw)
+            on[rows] = _statuses(
+                unit, schedule.on[k].astype(float), starts[k], case.hours_per_period
+            )
+            output[rows] = _shares(unit, on[rows].astype(float), schedule.output[k])
         else:
-            on[row[g]], output[row[g]] = count, mw
+            on[row[g]], output[row[g]] = schedule.on[k], schedule.output[k]
     return replace(schedule, output=output, on=on)
 
 
@@ -69,7 +72,7 @@ def _can_merge(unit: Unit, hours: float) -> bool:
     limited = min(unit.startup_limit, unit.shutdown_limit) < unit.p_max
     initial = unit.initial_output if unit.initially_on else None
     return (
-        not (others or piece.has_concave_part or (piece.is_quadratic and limited))
+        not (others or unit.zones or piece.has_concave_part or (piece.is_quadratic and limited))
         and hours * min(unit.ramp_up, unit.ramp_down) >= unit.p_max - unit.p_min
         and unit.shutdown_output_limit >= min(unit.shutdown_limit, unit.p_max)
         and (initial is None or unit.p_min <= initial <= unit.p_max)
@@ -95,23 +98,22 @@ def _essentials(unit: Unit) -> Unit:
     )
 
 
-def _statuses(unit: Cluster, counts: list[int], hours: float) -> list[list[bool]]:
-    before = [unit.count * unit.initially_on, *counts]
-    changes = [now - then for then, now in pairwise(before)]
-    starts = [t for t, change in enumerate(changes) for _ in range(change)]
-    stops = [t for t, change in enumerate(changes) for _ in range(-change)]
+def _statuses(unit: Cluster, on: Floats, starting: Floats, hours: float) -> list[list[bool]]:
+    starts = np.round(starting).astype(int)
+    stops = starts - np.diff(on, prepend=unit.count * unit.initially_on).astype(int)
     idle = [] if unit.initially_on else list(range(unit.count))
     running = list(range(unit.count)) if unit.initially_on else []
-    off_since = [unit.initial_hours] * len(idle) + [t * hours for t in stops]
-    follows = iter(_cheapest_pairing(unit, [t * hours for t in starts], off_since))
+    times = hours * np.arange(len(on))
+    off_since = [unit.initial_hours] * len(idle) + np.repeat(times, stops).tolist()
+    follows = iter(_cheapest_pairing(unit, np.repeat(times, starts).tolist(), off_since))
+    # The longest-running machine has served its minimum time. Where there is none to serve,
+    # stopping the newest lets one machine bear both the start-up and the shut-down limit.
+    pick = 0 if unit.min_up > hours + HOUR_ROUNDING else -1
 
-    statuses = [[False] * len(counts) for _ in range(unit.count)]
-    for t, change in enumerate(changes):
-        # The longest-running machine has served its minimum time. Where there is none to serve,
-        # stopping the newest lets one machine bear both the start-up and the shut-down limit.
-        pick = 0 if unit.min_up > hours + HOUR_ROUNDING else -1
-        idle += [running.pop(pick) for _ in range(-change)]
-        running += [idle[next(follows)] for _ in range(change)]
+    statuses = [[False] * len(on) for _ in range(unit.count)]
+    for t in range(len(on)):
+        idle += [running.pop(pick) for _ in range(stops[t])]
+        running += [idle[next(follows)] for _ in range(starts[t])]
         for machine in running:
             statuses[machine][t] = True
     return statuses

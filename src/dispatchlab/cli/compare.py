@@ -1,5 +1,6 @@
 """dispatchlab compare"""
 
+import sys
 from typing import Annotated
 
 from typer import Exit, Option
@@ -50,6 +51,8 @@ def compare(
         )
     rows = records(table)
     print_json(rows) if as_json else print_all(show_comparison(rows, table.attrs["skipped"]))
+    for reason in table.attrs["skipped"] if as_json else ():
+        print(f"not run: {reason}", file=sys.stderr)
     if out is not None:
         write_comparison(table, out)
     raise Exit(0 if table["excess"].notna().any() else 1)

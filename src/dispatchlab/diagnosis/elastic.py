@@ -16,7 +16,7 @@ from dispatchlab.options import Options
 from dispatchlab.solvers.clock import Clock, OutOfTime
 from dispatchlab.solvers.refinement import Refinement
 from dispatchlab.solvers.request import Request
-from dispatchlab.verify import Violation, audit
+from dispatchlab.verify import TOLERANCE, Violation, audit
 
 MOST_SENTENCES = 12
 # Each rule has rows of its own in these components, so that one can bend while the rest hold.
@@ -58,7 +58,11 @@ def diagnose(
     if not sentences:
         _, nearest = _bend(case, sum(RULES.values(), BALANCE), clock)
         sentences = _shortened([f"{broken}, in the nearest schedule" for broken in nearest])
-    return sentences or ("no schedule exists, and the time ended before the cause was found",)
+    if sentences:
+        return sentences
+    if clock.remaining < clock.seconds / 4:
+        return ("no schedule exists, and the time ended before the cause was found",)
+    return (f"no schedule keeps every rule, though one misses by under {TOLERANCE:g} MW",)
 
 
 def _bend(case: Case, rows: tuple[str, ...], clock: Clock) -> tuple[str, tuple[Violation, ...]]:

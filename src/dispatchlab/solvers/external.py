@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 from pyomo.opt import TerminationCondition as Ended
 
 from dispatchlab.errors import UnsupportedError
+from dispatchlab.formulations.approximation import replaced
 from dispatchlab.solvers.compiler import active_objective
 from dispatchlab.solvers.convexity import curvature
 from dispatchlab.solvers.master import Master
@@ -61,7 +62,11 @@ def solve_external(name: str, master: Master, request: Request) -> Outcome:
     if request.exacting and name.startswith("scip"):
         options["numerics/feastol"] = 1e-8
     limit = {} if words.time_limit else {"timelimit": seconds}
-    with quiet_pyomo(), _continuous(master.model if master.relax else None):
+    constant, holds = _constant_rows(master)
+    if not holds:
+        return Outcome("infeasible")
+    relaxed = _continuous(master.model if master.relax else None)
+    with quiet_pyomo(), relaxed, replaced(master.model, *constant):
         try:
             solver = pyo.SolverFactory(name)
             results = solver.solve(master.model, load_solutions=False, options=options, **limit)
@@ -85,6 +90,16 @@ def solve_external(name: str, master: Master, request: Request) -> Outcome:
         return Outcome("failed", message=message)
     x = np.nan_to_num(master.compiled.values()) if master.compiled else np.zeros(0)
     return Outcome("solved" if ended in FINISHED else "stopped", x, bound=bound, message=message)
+
+
+def _constant_rows(master: Master) -> tuple[list[Any], bool]:
+    """Rows without a variable, which some interfaces refuse, and whether they all hold."""
+    if master.compiled is None:
+        return [], True
+    program = master.compiled.program
+    rows = np.setdiff1d(np.flatnonzero(np.diff(program.matrix.indptr) == 0), program.products.row)
+    holds = (program.row_lower[rows] <= 1e-9) & (program.row_upper[rows] >= -1e-9)
+    return [master.compiled.constraints[row] for row in rows], bool(holds.all())
 
 
 def _bound(master: Master, results: Any, ended: Any) -> float:

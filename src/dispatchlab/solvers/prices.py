@@ -11,7 +11,7 @@ from dispatchlab.formulations.approximation import Prices
 from dispatchlab.solvers.compiler import Compiled
 from dispatchlab.solvers.highs import Highs
 from dispatchlab.solvers.program import Flags, Indices, Products, Program
-from dispatchlab.solvers.request import Request
+from dispatchlab.solvers.request import Outcome, Request
 
 AT_LIMIT = 1e-6
 
@@ -48,7 +48,7 @@ def _rows(m: pyo.Block, compiled: Compiled, name: str, keys: Any) -> Indices:
 def for_the_next_megawatt(
     program: Program, x: Floats, duals: Floats, balance: Indices, request: Request
 ) -> Floats:
-    """Of all optimal duals, those that price a rise in demand; `duals` if demand cannot rise.
+    """Of all optimal duals, those that price a rise in demand, or a fall where it cannot rise.
 
     Duals are not unique where every unit is at a limit or a kink, and each solver would pick its
     own. These are the duals of the cheapest direction from x that serves one more MW everywhere.
@@ -62,20 +62,30 @@ def for_the_next_megawatt(
     # The slope is rebuilt from the duals, so that the solver's rounding opens no free descent.
     kept = _where_signed(duals, row_low, row_high)
     reduced = _where_signed(program.gradient(x) - jacobian.T @ duals, low, high)
-    rise = np.isin(np.arange(program.rows), balance).astype(float)
-    directions = replace(
-        program,
-        cost=jacobian.T @ kept + reduced,
-        squares=Products.none(),
-        matrix=jacobian,
-        products=Products.none(),
-        row_lower=np.where(row_low, rise, -np.inf),
-        row_upper=np.where(row_high, rise, np.inf),
-        lower=np.where(low, 0, -np.inf),
-        upper=np.where(high, 0, np.inf),
-    )
-    found = Highs(directions).run(request).duals
-    return duals if found is None else found
+    is_balance = np.isin(np.arange(program.rows), balance)
+
+    def best_direction(cost: Floats, least: Floats | float, most: Floats | float) -> Outcome:
+        directions = replace(
+            program,
+            cost=cost,
+            squares=Products.none(),
+            matrix=jacobian,
+            products=Products.none(),
+            row_lower=np.where(row_low, least * is_balance, -np.inf),
+            row_upper=np.where(row_high, most * is_balance, np.inf),
+            lower=np.where(low, 0, -np.inf),
+            upper=np.where(high, 0, np.inf),
+        )
+        return Highs(directions).run(request)
+
+    slope = jacobian.T @ kept + reduced
+    found = best_direction(slope, 1, 1)
+    if found.status == "infeasible":
+        furthest = best_direction(-(jacobian.T @ is_balance.astype(float)), 0, 1).x
+        if furthest is not None:
+            rise = jacobian @ furthest
+            found = best_direction(slope, np.where(rise > AT_LIMIT, rise, -1), rise)
+    return duals if found.duals is None else found.duals
 
 
 def _where_signed(duals: Floats, at_lower: Flags, at_upper: Flags) -> Floats:

@@ -1,6 +1,5 @@
 """A schedule, read from a solved model."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,24 +8,26 @@ import pyomo.environ as pyo
 from dispatchlab.case import Floats, Schedule
 
 
-def read_schedule(m: pyo.Block) -> Schedule:
-    def table(component: Any, rows: Iterable[object]) -> Floats:
-        values = [component[row, t].value for row in rows for t in periods]
-        return np.array([value or 0.0 for value in values]).reshape(-1, len(periods))
+def values_of(m: pyo.Block, variable: Any) -> Floats:
+    """A row for each value of the first index, and a column a period."""
+    values = [variable[key].value or 0.0 for key in variable.index_set()]
+    return np.array(values, dtype=float).reshape(-1, len(m.periods))
 
-    case, periods = m.case, m.case.periods
+
+def read_schedule(m: pyo.Block) -> Schedule:
+    """Clusters of identical machines keep their counts in `on`, until they are split."""
+    case = m.case
     if case.problem == "commitment":
-        on = np.round(table(m.on, m.units))
+        on = np.round(values_of(m, m.on))
         p_min = np.array([[unit.p_min] for unit in case.units.values()])
-        output = np.where(on > 0, p_min * on + table(m.above_min, m.units), 0.0)
+        output = np.where(on > 0, p_min * on + values_of(m, m.above_min), 0.0)
     else:
-        output = table(m.output, m.units)
+        output = values_of(m, m.output)
         on = np.ones_like(output)
     return Schedule(
         output=output,
-        # Clusters of identical machines keep their counts until they are split.
         on=on > 0 if on.max() <= 1 else on.astype(int),
-        renewable_output=table(m.renewable_output, m.renewables),
-        flows=table(m.flow, m.ties),
-        unserved=None if case.shed_price is None else table(m.unserved, m.areas),
+        renewable_output=values_of(m, m.renewable_output),
+        flows=values_of(m, m.flow),
+        unserved=None if case.shed_price is None else values_of(m, m.unserved),
     )

@@ -44,13 +44,15 @@ def compare(
     """
     case = load(case)
     Options(gap=gap, time_limit=time_limit, threads=threads, seed=seed, segments=segments)
+    formulations, solvers, methods = map(_listed, (formulations, solvers, methods))
     rows, skipped = [], []
     runs = [
         *_model_runs(case, formulations, solvers, segments, threads, seed),
         *_method_runs(methods, seed),
     ]
-    if segments is not None and not any(run.get("segments") for run in runs):
-        raise InputError("segments cannot be given: no formulation in this comparison has secants")
+    for option, value in {"segments": segments, "threads": threads, "seed": seed}.items():
+        if value is not None and all(run.get(option) is None for run in runs):
+            raise InputError(f"{option} cannot be given: no run in this comparison takes it")
     for run in runs:
         label = run.get("method") or f"{_name(run['formulation'])} on {run['solver']}"
         if progress:
@@ -73,6 +75,10 @@ def compare(
     table = _ranked(rows)
     table.attrs |= {"case": case.name, "skipped": skipped}
     return table
+
+
+def _listed(names: Any) -> Any:
+    return [names] if isinstance(names, str | Formulation) else names
 
 
 def _model_runs(
