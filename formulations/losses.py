@@ -77,7 +77,7 @@ class Modes(Approximation):
         self.chord_points: dict[tuple[int, int], list[float]] = defaultdict(list)
 
     def add_tangent(self, m: pyo.Block, k: int, t: int, at: float) -> bool:
-        if not _is_new(at, self.tangent_points[k, t]):
+        if any((at - point) ** 2 <= RESOLUTION for point in self.tangent_points[k, t]):
             return False
         self.tangent_points[k, t].append(at)
         block = m.loss_model
@@ -86,7 +86,8 @@ class Modes(Approximation):
 
     def add_chord_points(self, m: pyo.Block, k: int, t: int, *new: float) -> bool:
         points = self.chord_points[k, t]
-        if not any(_is_new(at, points) for at in new):
+        # A chord's error grows with the distance itself, and not with its square.
+        if any(abs(at - point) <= RESOLUTION for at in new for point in points):
             return False
         for at in new:
             insort(points, at)
@@ -128,10 +129,6 @@ class Modes(Approximation):
     def _modes(self, m: pyo.Block, t: int) -> list[float]:
         output = [pyo.value(m.output[g, t]) for g in m.units]
         return [float(np.dot(weights, output)) for weights in self.weights]
-
-
-def _is_new(at: float, points: list[float]) -> bool:
-    return all((at - point) ** 2 > RESOLUTION for point in points)
 
 
 def _formula(m: pyo.Block, t: int) -> Any:

@@ -1,0 +1,82 @@
+"""The README and the pages: their examples run, their links lead somewhere, their names exist."""
+
+import re
+import shlex
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pyomo.environ as pyo
+import pytest
+from pyomo.gdp import Disjunct
+from random_cases import ANY_COST, CUT_BY_A_ZONE, commitment_case, dispatch_case
+
+import dispatchlab as dl
+from dispatchlab.formulations.components import COMPONENTS
+from dispatchlab.formulations.presets import PRESETS
+
+ROOT = Path(__file__).parents[1]
+PAGES = {path.name: path for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
+
+
+def read(page):
+    return PAGES[page].read_text(encoding="utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", read(page), re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python") or blocks(p, "console")])
+def test_examples_run(page, tmp_path):
+    for plan in blocks(page, "toml"):
+        (tmp_path / "plan.toml").write_text(plan)
+    lines = "".join(blocks(page, "console")).splitlines()
+    commands = [["-m", *shlex.split(line)] for line in lines]
+    for command in [*commands, ["-c", "\n".join(blocks(page, "python"))]]:
+        done = subprocess.run([sys.executable, *command], cwd=tmp_path, capture_output=True)
+        assert done.returncode == 0, (command, done.stderr.decode())
+
+
+def test_the_readme_shows_real_output():
+    command = [sys.executable, "-m", "dispatchlab", "demo"]
+    printed = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout
+    rows = [line.split() for line in printed.splitlines()]
+    assert all(line.split() in rows for line in blocks("README.md", "text")[0].splitlines())
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links(page):
+    for target, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", read(page)):
+        path = PAGES[page].parent / target if target else PAGES[page]
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_documented_names_exist_and_every_constraint_is_documented():
+    models = [
+        *(dl.build(commitment_case(seed, ANY_COST)) for seed in range(8)),
+        *(dl.build(replace(dispatch_case(seed), shed_price=9)) for seed in range(8)),
+        dl.build(dispatch_case(0, CUT_BY_A_ZONE)),
+        dl.build("loss3", "exact"),
+        dl.build("wood3", "linearised"),
+        *(dl.build("pglib-opf:case5_pjm", network) for network in ("angle", "ptdf")),
+    ]
+    parts = [p for m in models for p in m.component_objects(descend_into=(pyo.Block, Disjunct))]
+    existing = {re.sub(r"\[.*?\]", "", part.name): part for part in parts}
+    first_cells = re.findall(r"^\| (`.*?) \|", read("models.md"), re.MULTILINE)
+    documented = {name for cell in first_cells for name in re.findall(r"`(.*?)`", cell)}
+    assert documented <= existing.keys()
+    rows = {re.sub(r"\[.*?\]", "", p.name) for p in parts if p.ctype is pyo.Constraint and len(p)}
+    assert rows <= documented
+
+
+def test_every_formulation_and_result_key_is_documented():
+    names = [*PRESETS, *COMPONENTS, *(name for slot in COMPONENTS.values() for name in slot)]
+    assert [name for name in names if f"`{name}`" not in read("formulations.md")] == []
+    assert [
+        key for key in dl.solve("wood3").to_dict() if f"`{key}`" not in read("commands.md")
+    ] == []
