@@ -62,17 +62,14 @@ def _build_and_solve(
     accelerated = not options.plain
     merged = aggregate(case) if accelerated and _sums_exactly(formulation) else case
     run = _Run(case, formulation, notes, options, clock)
+    if causes := evident_causes(case):
+        return replace(run.result("infeasible", diagnosis=causes), solver=options.solver)
     try:
         with clock.abortable():
             m = building.model_of(merged, formulation)
     except OutOfTime:
         return run.result("no_solution", notes=("The time ended while the model was being built.",))
-    if (
-        accelerated
-        and case.problem == "dispatch"
-        and not options.relax
-        and not _has_own(formulation)
-    ):
+    if accelerated and case.problem == "dispatch" and not (options.relax or _has_own(formulation)):
         order_identical_units(m, case)
 
     def judge(schedule: Schedule) -> Audit:
@@ -153,17 +150,7 @@ class _Run:
 
     def _conclusion(self, loop: Refinement, is_users: bool) -> Result:
         bound, best, ended = self._true_bound(loop.bound), loop.best, loop.ended
-        cause = "Interrupted" if self.clock.interrupted else "The time limit came"
-        notes: tuple[str, ...] = (
-            (f"{cause} before the gap was proven.",) if ended.status == "stopped" else ()
-        )
-        notes += (ended.message or "The solver failed.",) if ended.status == "failed" else ()
-        if ended.status == "solved" and bound is not None and not self.overestimate:
-            notes += (
-                ("The solver's tolerances leave the gap open.",)
-                if best and not best.audit.violations
-                else ()
-            )
+        notes = self._why_unproven(loop)
         # A schedule that an unfinished approximation let through is no answer.
         if best is not None and (ended.status == "solved" or not best.audit.violations):
             status, bound = judged(best.audit, bound, self.options.gap)
@@ -183,9 +170,19 @@ class _Run:
             return self.result("relaxation", notes, bound=bound, objective=loop.bound)
         if ended.status == "failed" and (causes := diagnose(self.case, self.clock, proven=False)):
             return self.result("infeasible", diagnosis=causes)
-        if causes := evident_causes(self.case):
-            return self.result("infeasible", diagnosis=causes)
         return self.result("no_solution", notes, bound=bound)
+
+    def _why_unproven(self, loop: Refinement) -> tuple[str, ...]:
+        if loop.ended.status == "stopped":
+            cause = "Interrupted" if self.clock.interrupted else "The time limit came"
+            return (f"{cause} before the gap was proven.",)
+        if loop.ended.status == "failed":
+            return (loop.ended.message or "The solver failed.",)
+        if loop.best is None or loop.best.audit.violations or not loop.rank_by_cost:
+            return ()
+        if not isfinite(loop.bound):
+            return ("The solver's answer is local, and proves no bound.",)
+        return ("The solver's tolerances leave the gap open.",)
 
     def _true_bound(self, on_model: float) -> float | None:
         return on_model - self.overestimate if self.true_objective and isfinite(on_model) else None

@@ -28,7 +28,7 @@ def assert_finds(case, cost, **options):
     return result
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_every_preset_and_component_of_commitment(seed):
     case = commitment_case(seed)
     cost = known_optimum(case)

@@ -24,6 +24,7 @@ from dispatchlab.solvers.search.relaxation import WHOLE, Relaxed
 # Units are solved several to an LP, which spreads the overhead of a call.
 NONZEROS_A_BATCH = 20_000
 MOST_ROUNDS = 150
+CLOSE_ENOUGH = 1e-4
 PRIMAL_SIMPLEX = 4
 
 
@@ -50,7 +51,9 @@ def by_decomposition(lp: Program, layout: Layout, request: Request) -> Relaxed:
         if mixed.x is None or mixed.duals is None:
             break
         prices, at_edge = mixed.duals[: len(box)], master.shortfall(mixed.x) > WHOLE
-        converged = mixed.bound - bound <= max(request.gap / 20, 1e-6) * abs(bound)
+        converged = mixed.bound - bound <= max(request.gap / 20, CLOSE_ENOUGH) * abs(bound)
+        # The second half of the time is for finding a schedule.
+        converged |= request.clock.elapsed > request.clock.remaining
         if converged and not at_edge.any():
             undecided = np.ptp(recent, axis=0) > WHOLE
             return Relaxed(
