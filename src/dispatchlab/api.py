@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from importlib import import_module
 from math import isfinite
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Unpack
@@ -88,6 +89,9 @@ def solve(
     seconds, cost and bound. The time limit, or Ctrl-C, returns the best schedule so far.
     """
     chosen = checked(options)
+    if chosen.method is None:
+        # Pyomo takes a second or two to load, which is no part of a solve's time.
+        import_module("dispatchlab.solving")
     clock = Clock(chosen.time_limit)
     with clock.hearing_ctrl_c():
         if hasattr(problem, "component_objects"):
