@@ -59,6 +59,8 @@ def solve_external(name: str, master: Master, request: Request) -> Outcome:
     if name.startswith("scip_"):
         # Pyomo pipes the log to a thread that cannot run while SCIP does, so a long log would hang.
         options["display/verblevel"] = 0
+        # Its NLP heuristics can crash or hang the process on a large model. No bound needs them.
+        options["nlp/disable"] = True
     if request.exacting and name.startswith("scip"):
         options["numerics/feastol"] = 1e-8
     limit = {} if words.time_limit else {"timelimit": seconds}
