@@ -69,7 +69,8 @@ def test_quadratic_and_nonlinear_rows_go_to_a_solver_that_takes_them():
     ):
         m = dl.build(TWO)
         m.emissions = pyo.Constraint(expr=expression(m.output["A", 1]))
-        result = dl.solve(m)
+        # At 6 a MW on a cost of 1920, only a gap below 3e-7 pins the output to 1e-4 MW.
+        result = dl.solve(m, gap=1e-7)
         assert (result.solver, result.status) == (solver, "optimal")
         assert result.dispatch.loc[1, "A"] == pytest.approx(60, abs=1e-4)
 
