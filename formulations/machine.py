@@ -6,8 +6,7 @@ from typing import Self
 
 from dispatchlab.case import Case, Unit
 from dispatchlab.case.pieces import Piece, pieces
-
-HOUR_ROUNDING = 1e-7
+from dispatchlab.case.unit import HOUR_ROUNDING
 
 
 @dataclass(frozen=True, slots=True)

@@ -55,12 +55,14 @@ def select(
     defaults = _defaults(case, needed, solver_takes)
     if not isinstance(formulation, str | Formulation | None):
         raise InputError(f"formulation must be a name or a Formulation, not {formulation!r}")
-    if formulation is None:
-        formulation = "linearised" if segments is not None else _default_name(needed, defaults)
-        base = Formulation(name=formulation)
-        base = _preset(case, formulation, needed) if segments is not None else base
+    if isinstance(formulation, Formulation):
+        base = formulation
+    elif formulation is not None:
+        base = _preset(case, formulation, needed)
+    elif segments is not None:
+        base = _preset(case, "linearised", needed)
     else:
-        base = _preset(case, formulation, needed) if isinstance(formulation, str) else formulation
+        base = Formulation(name=_default_name(needed, defaults))
     segments = base.segments if segments is None else segments
     if segments is not None and slots.setdefault("cost", "secants") != "secants":
         raise InputError("segments belong to cost=secants, and another cost was chosen")

@@ -14,9 +14,7 @@ import numpy as np
 from dispatchlab.case.case import Case
 from dispatchlab.case.pieces import pieces
 from dispatchlab.case.schedule import Floats, Schedule
-from dispatchlab.case.unit import Unit
-
-HOUR_ROUNDING = 1e-7
+from dispatchlab.case.unit import HOUR_ROUNDING, Unit
 
 
 @dataclass(frozen=True, slots=True)

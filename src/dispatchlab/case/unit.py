@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from math import inf
 
 DEFAULT_AREA = "system"
+# Hours are sums of period lengths, so they carry rounding.
+HOUR_ROUNDING = 1e-7
 
 
 @dataclass(frozen=True, slots=True)

@@ -21,6 +21,7 @@ from dispatchlab.cli.solve import solve
 from dispatchlab.cli.sweep import sweep
 from dispatchlab.cli.verify import verify
 from dispatchlab.errors import InputError
+from dispatchlab.printing import printable
 from dispatchlab.version import __version__
 
 BAD_INPUT = 2
@@ -62,8 +63,7 @@ def _reporting_bad_input(command: Callable[..., None]) -> Callable[..., None]:
             command(**arguments)
         except InputError as error:
             for fault in error.faults:
-                printable = "".join(c if c.isprintable() else "�" for c in fault)
-                print(f"error: {printable}", file=sys.stderr)
+                print(f"error: {printable(fault)}", file=sys.stderr)
             if arguments.get("as_json"):
                 print_json({"format": 1, "errors": list(error.faults)})
             raise typer.Exit(BAD_INPUT) from None

@@ -33,6 +33,9 @@ Segments = Annotated[
 SolverName = Annotated[
     str | None, Option("--solver", metavar="NAME", help="highs, ipopt, scip, or any Pyomo solver.")
 ]
+MethodName = Annotated[
+    str | None, Option(metavar="NAME", help="A baseline, such as ccf, in place of a model.")
+]
 Gap = Annotated[float, Option(metavar="G", help="The relative gap to prove; 0.01 is 1%.")]
 Threads = Annotated[int | None, Option(metavar="N", help="The solver's threads.")]
 Seed = Annotated[int | None, Option(metavar="N", help="The solver's or the method's seed.")]

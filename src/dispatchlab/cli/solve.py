@@ -15,9 +15,7 @@ def solve(
     slot: given.Slots = None,
     segments: given.Segments = None,
     solver: given.SolverName = None,
-    method: Annotated[
-        str | None, Option(metavar="NAME", help="A baseline, such as ccf, in place of a model.")
-    ] = None,
+    method: given.MethodName = None,
     relax: Annotated[bool, Option("--relax", help="Only the relaxation's bound.")] = False,
     plain: Annotated[bool, Option("--plain", help="Turn every acceleration off.")] = False,
     efficiency: Annotated[

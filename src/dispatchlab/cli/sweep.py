@@ -40,9 +40,7 @@ def sweep(
     slot: given.Slots = None,
     segments: given.Segments = None,
     solver: given.SolverName = None,
-    method: Annotated[
-        str | None, Option(metavar="NAME", help="A baseline, such as ccf, in place of a model.")
-    ] = None,
+    method: given.MethodName = None,
     shed_price: given.ShedPrice = None,
     gap: given.Gap = 1e-6,
     time_limit: Annotated[float, Option(metavar="S", help="For each value.")] = 60.0,

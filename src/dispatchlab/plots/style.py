@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from dispatchlab.case import Floats
+from dispatchlab.printing import printable
 
 # Okabe and Ito's colours for lines, and Tol's muted ones for areas: both suit colour-blind readers.
 LINES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -53,7 +54,7 @@ def panels(title: str, *heights: float, share_x: bool = True) -> tuple[Figure, l
 
 def literal(name: object, longest: int = LONGEST_LABEL) -> str:
     """Matplotlib reads what stands between two dollar signs as mathematics."""
-    text = "".join(c if c.isprintable() else "�" for c in str(name))
+    text = printable(str(name))
     if len(text) > longest:
         text = f"{text[: longest // 2]}…{text[1 - longest // 2 :]}"
     return text.replace("$", r"\$")

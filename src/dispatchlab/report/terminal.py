@@ -7,14 +7,14 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
+from dispatchlab.printing import printable
 from dispatchlab.result import relative_gap
 
 STYLES = {"optimal": "bold green", "feasible": "bold yellow", "relaxation": "bold cyan"}
 
 
 def text(value: object, style: str = "") -> Text:
-    """Control characters in a name would reach the terminal as commands."""
-    return Text("".join(c if c.isprintable() or c == "\n" else "�" for c in str(value)), style)
+    return Text("\n".join(map(printable, str(value).split("\n"))), style)
 
 
 def figure(value: float | None, form: str = ",.4f") -> str:
