@@ -60,6 +60,7 @@ def load(
     periods: Periods | None = None,
     columns: Mapping[str, str] | None = None,
     ignore_unknown: bool = False,
+    empty_cost: float | None = None,
     emission_cap: float | None = None,
     emission_price: float | None = None,
     contingencies: Literal["all", "none"] | None = None,
@@ -73,12 +74,14 @@ def load(
     and c, and `shed_price` lets demand go unserved at that price per MWh. `periods`, a pair or
     "FROM:TO", keeps only those periods, by number or by date, with both ends included.
     `columns` maps your headings to ours, and `ignore_unknown` passes over the others.
+    `empty_cost` is the cost per MWh of a unit whose cost is empty.
     `emission_cap` and `emission_price` replace the case's own, `contingencies="all"` adds the
     outage of each line alone, and `overload_price` goes to each tie that has none.
     `scenario` keeps only the scenario of that name, as if it were certain.
     """
     naming: dict[str, Any] = {"columns": columns, "ignore_unknown": ignore_unknown}
     naming = {key: value for key, value in naming.items() if value}
+    naming |= {} if empty_cost is None else {"empty_cost": empty_cost}
     if isinstance(source, str) and source.startswith(PREFIXES):
         is_read = source.startswith("copies:")
         source, coefficients = scaled_case(source, partial(load, **naming), coefficients), None

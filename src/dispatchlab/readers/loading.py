@@ -29,6 +29,7 @@ def load(
     coefficients: str | None = None,
     columns: Mapping[str, str] | None = None,
     ignore_unknown: bool = False,
+    empty_cost: float | None = None,
     periods: Periods | None = None,
 ) -> Case:
     """Read a case: a built-in name, a pglib name, a folder, or a .csv, .xlsx, .json or .m file.
@@ -36,10 +37,10 @@ def load(
     `demand`, in MW, completes a lone table of units, or replaces the demand of a case with one
     period and one area. `coefficients`, such as "c2,c1,c0", says what columns a, b and c are.
     `columns` maps the user's headings to ours, and `ignore_unknown` passes over the others.
-    `periods` keeps a part of the horizon.
+    `empty_cost` is the cost per MWh of a unit whose cost is empty. `periods` keeps a part of the horizon.
     """
     path, name, notes = _locate(source)
-    given = {"coefficients": coefficients, "columns": columns or None}
+    given = {"coefficients": coefficients, "columns": columns or None, "empty_cost": empty_cost}
     options: dict[str, object] = {key: value for key, value in given.items() if value is not None}
     options |= {"ignore_unknown": ignore_unknown} if ignore_unknown else {}
     if tables := rts_gmlc.source_folder(path):
