@@ -1,4 +1,4 @@
-"""What commit 7c090b3 saved, in tests/released, still opens whole and is still its own."""
+"""What commits 7c090b3 and 12683a5 saved, in tests/released, opens whole and is still its own."""
 
 import json
 import shutil
@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from released.commit_12683a5 import save as second
 from released.save import CASES, GRID
 from typer.testing import CliRunner
 
@@ -21,6 +22,7 @@ from dispatchlab.studies.bench.fingerprint import case_hash
 from dispatchlab.studies.bench.run import Run
 
 RELEASED = Path(__file__).parents[1] / "released"
+SECOND = "commit_12683a5"
 STORED = {f.stem: json.loads(f.read_bytes()) for f in sorted(RELEASED.glob("store/runs/*.json"))}
 HASHES = {saved["run"]["case"]: saved["run"]["case_hash"] for saved in STORED.values()}
 
@@ -87,6 +89,56 @@ def test_a_result_is_verified_and_its_keys_are_still_written(old):
             assert new[key][name] == pytest.approx(value)
     for unit, account in saved["settlement"].items():
         assert {key: new["settlement"][unit][key] for key in account} == pytest.approx(account)
+
+
+@pytest.mark.parametrize("name", second.CASES)
+def test_a_case_of_the_second_release_opens_whole(name):
+    assert dl.load(RELEASED / SECOND / name) == second.CASES[name]
+
+
+def test_a_case_of_format_2_is_replaced_by_a_new_export(old):
+    folder = old / SECOND
+    assert "format = 2" in (folder / "system/case.toml").read_text()
+    assert command("export", folder / "free", "--to", folder / "system").exit_code == 0
+    assert dl.load(folder / "system") == second.FREE
+
+
+def test_a_free_unit_stays_free_in_an_export_and_in_a_result():
+    assert dl.solve(RELEASED / SECOND / "free").cost == pytest.approx(40 * 30)
+    result = dl.load_result(RELEASED / SECOND / "free-result")
+    assert (result.case, result.status) == (second.FREE, "optimal")
+    assert result.dispatch.iloc[0].to_dict() == pytest.approx({"dam": 60, "gas": 40})
+
+
+def test_a_result_with_scenarios_opens_whole_and_is_replaced_by_a_new_one(old):
+    case, folder = old / SECOND / "uncertain", old / SECOND / "result"
+    result = dl.load_result(folder)
+    assert (result.case, result.status) == (second.UNCERTAIN, "optimal")
+    assert (result.cost, result.bound) == pytest.approx((0.8 * 1200 + 0.2 * 2100,) * 2)
+    for name, cost, outputs, price in (("low", 1200, 20, 10), ("high", 2100, 50, 20)):
+        own = result.scenarios[name]
+        assert list(own.dispatch.iloc[0]) == pytest.approx([outputs, outputs, 0])
+        assert (own.cost, own.prices.iloc[0, 0]) == pytest.approx((cost, price))
+    for name in ("result.json", "schedule.csv"):
+        checked = dl.verify_schedule(case, folder / name)
+        assert checked.verified and checked.cost == pytest.approx(1380)
+    assert command("solve", old / SECOND / "free", "--out", folder).exit_code == 0
+    assert dl.load_result(folder).cost == pytest.approx(1200)
+
+
+@pytest.mark.parametrize("kept", [3, 2])
+def test_saved_windows_are_resumed(old, kept):
+    folder = old / SECOND / "rolled"
+    assert dl.load_result(folder).cost == pytest.approx(6600)
+    if kept == 2:
+        # As a run leaves them that is killed in its last window.
+        (folder / "windows/000003.npz").unlink()
+        run = folder / "windows/run.json"
+        run.write_text(json.dumps(json.loads(run.read_bytes()) | {"finished": False}))
+    assert command("solve", old / SECOND / "hours", *second.ROLLING, "--out", folder).exit_code == 0
+    result = dl.load_result(folder)
+    assert result.statistics["resumed_windows"] == kept
+    assert list(result.period_costs) == pytest.approx([400, 2100, 300, 1900, 200, 1700])
 
 
 @pytest.mark.parametrize(("plan", "runs"), [("plan.toml", 6), ("methods.toml", 2)])
