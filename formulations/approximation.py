@@ -42,8 +42,34 @@ class Approximation:
         """Before prices are read: is `exact_nearby` now another model than the last one solved?"""
         return False
 
+    def late_rows(self, m: pyo.Block) -> int:
+        """How many of the exact rows that it leaves out at first the model has by now."""
+        return 0
+
+    def add_binding_rows(self, m: pyo.Block) -> None:
+        """Add those of them that are at their limit, as one more MW might break them."""
+
     def settle(self, m: pyo.Block) -> None:
         """Give the variables that approximate a quantity its true value."""
+
+
+class LateRows(Approximation):
+    """Exact rows that are left out until they matter.
+
+    A subclass counts them, and adds those that are broken and those that bind. Re-dispatch and
+    every kind of price then take them into account.
+    """
+
+    def add_broken_rows(self, m: pyo.Block) -> None:
+        raise NotImplementedError
+
+    def refine(self, m: pyo.Block, tolerance: float, prices: Prices | None) -> bool:
+        return self.was_missed(m)
+
+    def was_missed(self, m: pyo.Block) -> bool:
+        before = self.late_rows(m)
+        self.add_broken_rows(m)
+        return self.late_rows(m) > before
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from math import isclose
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.common.collections import ComponentSet
 from pyomo.core.expr import EqualityExpression
 from pyomo.core.expr.compare import compare_expressions
 from pyomo.core.expr.visitor import identify_variables
@@ -72,6 +73,14 @@ def added_constraints(m: pyo.Block) -> Iterator[Any]:
                 yield from block.component_data_objects(pyo.Constraint, active=True)
     for block in scenario_blocks(m).values():
         yield from added_constraints(block)
+
+
+def variables_in_changes(m: pyo.Block) -> ComponentSet:
+    """Those of the added constraints and of the objective, in a model that a user has held."""
+    if context(m).as_built is None:
+        return ComponentSet()
+    parts = (*added_constraints(m), *m.component_data_objects(pyo.Objective, active=True))
+    return ComponentSet(v for part in parts for v in identify_variables(part.expr))
 
 
 def added_rows_on_running_cost(m: pyo.Block, units: Collection[str]) -> Iterator[Any]:

@@ -52,5 +52,11 @@ class _InScenario(Approximation):
     def needs_another_look(self, m: pyo.Block) -> bool:
         return self.part.needs_another_look(m.scenario[self.scenario])
 
+    def late_rows(self, m: pyo.Block) -> int:
+        return self.part.late_rows(m.scenario[self.scenario])
+
+    def add_binding_rows(self, m: pyo.Block) -> None:
+        self.part.add_binding_rows(m.scenario[self.scenario])
+
     def settle(self, m: pyo.Block) -> None:
         self.part.settle(m.scenario[self.scenario])

@@ -8,7 +8,8 @@ import pyomo.environ as pyo
 
 from dispatchlab.case import Case, Floats
 from dispatchlab.case.magnitudes import magnitudes
-from dispatchlab.formulations.approximation import Approximation, Prices
+from dispatchlab.formulations.approximation import LateRows
+from dispatchlab.formulations.changes import variables_in_changes
 from dispatchlab.formulations.network.grid import Grid
 from dispatchlab.formulations.network.limits import is_soft, sides
 from dispatchlab.formulations.network.transport import outflow
@@ -59,7 +60,7 @@ def line_flows(m: pyo.Block, grid: Grid) -> Floats:
     return np.array([[m.flow[k, t].value for t in m.periods] for k in grid.lines], dtype=float)
 
 
-class WatchedLines(Approximation):
+class WatchedLines(LateRows):
     description = "it holds only the line limits that have been found to matter"
 
     def __init__(self, grid: Grid) -> None:
@@ -80,32 +81,33 @@ class WatchedLines(Approximation):
         injections = [[m.injection[a, t].value for t in m.periods] for a in m.areas]
         return self.grid.flows(np.array(injections))
 
-    def refine(self, m: pyo.Block, tolerance: float, prices: Prices | None) -> bool:
+    def late_rows(self, m: pyo.Block) -> int:
+        return len(m.power_flow)
+
+    def add_broken_rows(self, m: pyo.Block) -> None:
         """A flow outside `power_flow` that the solver set is in someone's own row: watch it too."""
-        flows, changed = self.flows(m), False
+        flows = self.flows(m)
         for t in m.periods:
             excess = {
                 position: _excess(m, k, t, flows[position, t - 1], self.settled.get((k, t)))
-                for position, k in enumerate(self.grid.lines)
-                if (k, t) not in m.power_flow
+                for position, k in self._unwatched(m, t)
             }
             for position in sorted(excess, key=excess.__getitem__)[-LINES_A_ROUND:]:
                 if excess[position] > OVERLOAD * self.tolerance:
                     self.watch(m, position, t)
-                    changed = True
-        return changed
 
-    def needs_another_look(self, m: pyo.Block) -> bool:
-        """A line at its limit is not broken, but one more MW might break it."""
-        at_limit = [
-            (position, t)
-            for position, k in enumerate(self.grid.lines)
-            for t in m.periods
-            if (k, t) not in m.power_flow and _headroom(m, k, t) <= self.tolerance
-        ]
-        for position, t in at_limit:
-            self.watch(m, position, t)
-        return bool(at_limit)
+    def add_binding_rows(self, m: pyo.Block) -> None:
+        """A flow that a user has fixed, or put in a row or a cost, may be at a limit of theirs."""
+        flows, theirs = self.flows(m), variables_in_changes(m)
+        for t in m.periods:
+            for position, k in self._unwatched(m, t):
+                mw, (low, high) = flows[position, t - 1], _free_range(m, k, t)
+                is_theirs = m.flow[k, t].fixed or m.flow[k, t] in theirs
+                if is_theirs or min(mw - low, high - mw) <= self.tolerance:
+                    self.watch(m, position, t)
+
+    def _unwatched(self, m: pyo.Block, t: int) -> list[tuple[int, int]]:
+        return [(at, k) for at, k in enumerate(self.grid.lines) if (k, t) not in m.power_flow]
 
     def settle(self, m: pyo.Block) -> None:
         for k, row in zip(self.grid.lines, self.flows(m).tolist(), strict=True):
@@ -135,8 +137,3 @@ def _excess(m: pyo.Block, k: int, t: int, mw: float, settled: float | None) -> f
     flow, (low, high) = m.flow[k, t], _free_range(m, k, t)
     is_held = flow.fixed or flow.value not in (None, settled)
     return max(abs(flow.value - mw) if is_held else 0.0, low - mw, mw - high)
-
-
-def _headroom(m: pyo.Block, k: int, t: int) -> float:
-    flow, (low, high) = m.flow[k, t], _free_range(m, k, t)
-    return 0.0 if flow.fixed else float(min(flow.value - low, high - flow.value))

@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from dispatchlab.case import Case, Floats
 from dispatchlab.case.magnitudes import magnitudes
 from dispatchlab.case.outages import outages
-from dispatchlab.formulations.approximation import Approximation, Prices
+from dispatchlab.formulations.approximation import LateRows
 from dispatchlab.formulations.network.grid import Grid
 from dispatchlab.formulations.network.limits import allowances, within_emergency_limit
 from dispatchlab.formulations.network.ptdf import OVERLOAD, line_flows, stated_flow
@@ -35,11 +35,11 @@ class Limit(NamedTuple):
     factors: list[float]
 
 
-class WatchedOutages(Approximation):
+class WatchedOutages(LateRows):
     description = "it holds only the limits after an outage that have been found to matter"
 
     def __init__(self, case: Case) -> None:
-        self.grid, self.slack = Grid(case), OVERLOAD * magnitudes(case).tolerance
+        self.grid, self.tolerance = Grid(case), magnitudes(case).tolerance
         position = {k: at for at, k in enumerate(self.grid.lines)}
         self.failed = {name: [position[k] for k in ks] for name, ks in outages(case).kept.items()}
         lines = [[case.ties[k].at(t) for t in case.periods] for k in self.grid.lines]
@@ -48,17 +48,14 @@ class WatchedOutages(Approximation):
         self.low, self.high, usual_low, usual_high = np.array(limits).T
         self.is_tighter = ((self.low > usual_low) | (self.high < usual_high)).any(axis=0)
 
-    def refine(self, m: pyo.Block, tolerance: float, prices: Prices | None) -> bool:
-        return self._add(m, list(self._limits(m, beyond=self.slack, only_worst=True)))
+    def late_rows(self, m: pyo.Block) -> int:
+        return len(m.line_after_outage)
 
-    def was_missed(self, m: pyo.Block) -> bool:
-        broken = list(self._limits(m, beyond=10 * self.slack, only_worst=True))
-        self._add(m, broken)
-        return bool(broken)
+    def add_broken_rows(self, m: pyo.Block) -> None:
+        self._add(m, list(self._limits(m, beyond=OVERLOAD * self.tolerance, only_worst=True)))
 
-    def needs_another_look(self, m: pyo.Block) -> bool:
-        """A line at its limit is not broken, but one more MW might break it."""
-        return self._add(m, list(self._limits(m, beyond=-self.slack, only_worst=False)))
+    def add_binding_rows(self, m: pyo.Block) -> None:
+        self._add(m, list(self._limits(m, beyond=-self.tolerance, only_worst=False)))
 
     def _limits(self, m: pyo.Block, beyond: float, only_worst: bool) -> Iterator[Limit]:
         """Those that the flows pass by more than `beyond`. A line's worst outage eases the rest."""
@@ -79,9 +76,11 @@ class WatchedOutages(Approximation):
                 if only_worst:
                     is_found &= np.arange(len(batch)) == excess.argmax(axis=1)[:, None]
                 for at, c in np.argwhere(is_found).tolist():
-                    is_forward = after[at, c] - high[at] >= low[at] - after[at, c]
                     own = factors[at, starts[c] : starts[c + 1]].tolist()
-                    yield Limit(batch[c], at, 1 if is_forward else -1, t, own)
+                    # Under a limit of 0, a line is at both.
+                    over = {1: after[at, c] - high[at], -1: low[at] - after[at, c]}
+                    for direction in (way for way in over if over[way] - room[at] > beyond):
+                        yield Limit(batch[c], at, direction, t, own)
 
     def _matters(self, factors: Floats, failed: list[list[int]], starts: np.ndarray) -> np.ndarray:
         """Of the outages that leave a flow as it is, one is enough, and only for a lower limit."""
@@ -98,12 +97,11 @@ class WatchedOutages(Approximation):
         ]
         return np.array(rows, dtype=float)
 
-    def _add(self, m: pyo.Block, limits: list[Limit]) -> bool:
-        lines, before = self.grid.lines, len(m.line_after_outage)
+    def _add(self, m: pyo.Block, limits: list[Limit]) -> None:
+        lines = self.grid.lines
         for outage, position, direction, t, factors in limits:
             if (key := (outage, lines[position], direction, t)) in m.line_after_outage:
                 continue
             shares = zip([1.0, *factors], [position, *self.failed[outage]], strict=True)
             flow = sum(a * stated_flow(m, lines[at], t) for a, at in shares if abs(a) > NO_EFFECT)
             m.line_after_outage[key] = within_emergency_limit(m, key[1], t, direction, flow)
-        return len(m.line_after_outage) > before

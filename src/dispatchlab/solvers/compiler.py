@@ -40,7 +40,8 @@ class Compiled:
     """A program, with the Pyomo variable of each column and the constraint of each row.
 
     The program is in the units of `scale`, and the variables are in the model's own. `nonlinear`
-    has the columns that stand for a term which is not quadratic, each with that term.
+    has the columns that stand for a term which is not quadratic, each with that term. `late_rows`
+    is how many the model's approximations had added by then.
     """
 
     program: Program
@@ -48,6 +49,7 @@ class Compiled:
     constraints: list[Any]
     scale: Scale
     nonlinear: dict[int, Any]
+    late_rows: int = 0
 
     def scaled(self, scale: Scale) -> Self:
         return replace(self, program=scale.applied_to(self.program), scale=scale)

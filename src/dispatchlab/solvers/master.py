@@ -34,7 +34,11 @@ def compile_scaled(m: pyo.Block, minimises_cost: bool, **options: bool) -> Compi
         scale_for(compiled.program, balance[balance >= 0], case, minimises_cost)
     )
     compiled.require_usable_numbers()
-    return compiled
+    return replace(compiled, late_rows=late_rows(m))
+
+
+def late_rows(m: pyo.Block) -> int:
+    return sum(part.late_rows(m) for part in context(m).approximations)
 
 
 class Master:

@@ -1,5 +1,6 @@
 """With the discrete choices held: the exact best outputs, and their duals."""
 
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 
@@ -11,7 +12,7 @@ from dispatchlab.case import Floats
 from dispatchlab.formulations.context import context
 from dispatchlab.solvers.clock import Clock
 from dispatchlab.solvers.compiler import Compiled, NotQuadraticError
-from dispatchlab.solvers.master import Master, compile_scaled
+from dispatchlab.solvers.master import Master, compile_scaled, late_rows
 from dispatchlab.solvers.program import Program
 from dispatchlab.solvers.quadratic import solve_locally
 from dispatchlab.solvers.request import Outcome, Request
@@ -44,7 +45,7 @@ def with_grace(request: Request) -> Request:
 def redispatch(m: pyo.Block, master: Master, outcome: Outcome, request: Request) -> Dispatch | None:
     """Improve the values that `m` holds. They stay as they are if that cannot be done."""
     is_exact = not (master.is_copy or any(part.redispatched for part in context(m).approximations))
-    if master.compiled is not None and is_exact:
+    if master.compiled is not None and is_exact and master.compiled.late_rows == late_rows(m):
         held = _solve_held(master.compiled, outcome, request)
         if held is None or not _was_missed(m, held):
             return held
@@ -60,6 +61,23 @@ def redispatch_exactly(m: pyo.Block, minimises_cost: bool, request: Request) -> 
         if not (_was_missed(m, held) or any(p.has_moved(m) for p in context(m).approximations)):
             return held
     return None
+
+
+def lacks_binding_rows(m: pyo.Block, held: Dispatch) -> bool:
+    """Give `m` each late row that binds at its values, and say if `held` was solved without any.
+
+    A price is a derivative along the rows that bind, so it cannot be read from such a dispatch.
+    """
+    for part in context(m).approximations:
+        part.add_binding_rows(m)
+    return late_rows(m) > held.compiled.late_rows
+
+
+def for_pricing(m: pyo.Block, solve: Callable[[], Dispatch | None]) -> Dispatch | None:
+    """The first answer of `solve`, which loads it into `m`, that has every row that binds."""
+    while (held := solve()) is not None and lacks_binding_rows(m, held):
+        continue
+    return held
 
 
 def _was_missed(m: pyo.Block, held: Dispatch) -> bool:

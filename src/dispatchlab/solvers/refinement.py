@@ -7,6 +7,7 @@ from math import inf
 from time import perf_counter
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
@@ -18,9 +19,15 @@ from dispatchlab.formulations.cost.junctions import take_upper_pieces
 from dispatchlab.formulations.transformation import variables_of
 from dispatchlab.solvers.catalogue import Solver, solver_for
 from dispatchlab.solvers.clock import OutOfTime
-from dispatchlab.solvers.master import Master, Size
+from dispatchlab.solvers.master import Master, Size, late_rows
 from dispatchlab.solvers.prices import rough_prices
-from dispatchlab.solvers.redispatch import Dispatch, redispatch, redispatch_exactly, with_grace
+from dispatchlab.solvers.redispatch import (
+    Dispatch,
+    lacks_binding_rows,
+    redispatch,
+    redispatch_exactly,
+    with_grace,
+)
 from dispatchlab.solvers.request import Outcome, Request
 from dispatchlab.solvers.solution import read_schedule
 from dispatchlab.solvers.starting import load_start, near_the_start
@@ -74,6 +81,8 @@ class Refinement:
     best: Incumbent | None = None
     bound: float = -inf
     ended: Outcome = field(default_factory=lambda: Outcome("stopped"))
+    # The model as `relax` last solved it: a copy, if it has disjunctions.
+    relaxed: pyo.Block | None = None
     size: Size | None = None
     nodes: int | None = None
     rounds: int = 0
@@ -125,27 +134,27 @@ class Refinement:
             self.restore()
         self.restore()
 
-    def relax(self) -> tuple[pyo.Block, Dispatch] | None:
+    def relax(self) -> Dispatch | None:
         """The bound of the continuous relaxation, refined until it stops rising.
 
-        Gives the model as it was last solved, with its duals, if the end was reached and has any.
+        Gives its solution, which is one of the model `relaxed`, if the end was reached with duals.
         """
         for _ in range(RELAXATION_ROUNDS):
             before, master = self.bound, self._master(relax=True)
             if master is None or (outcome := self._solve(master, self.request.gap)).x is None:
                 return None
             self._load(master, outcome.x)
-            prices = None
+            self.relaxed, rows, prices = master.model, late_rows(self.m), None
             if self.approximations and master.compiled and outcome.duals is not None:
                 prices = rough_prices(master.model, master.compiled, outcome.duals)
             stalled = self.bound - before <= 1e-12 * abs(self.bound) and master.is_copy
-            if stalled or not self._refine(prices, is_relaxed=True):
-                break
-        if master is None or master.compiled is None or outcome.duals is None:
-            return None
-        assert outcome.x is not None
-        compiled, x = master.compiled, outcome.x
-        return master.model, Dispatch(compiled, compiled.program, x, x, outcome.duals)
+            # A row may be broken though the last ones did not raise the bound.
+            was_refined = self._refine(prices, is_relaxed=True)
+            if not was_refined or (stalled and late_rows(self.m) == rows):
+                if (compiled := master.compiled) is None or outcome.duals is None:
+                    return None
+                return Dispatch(compiled, compiled.program, outcome.x, outcome.x, outcome.duals)
+        return None
 
     def polish(self) -> Dispatch | None:
         """Re-dispatch until the best schedule stays put, so that the duals are its own."""
@@ -159,15 +168,17 @@ class Refinement:
             best = self.best
             if best is None or best.held is None or best.audit.violations:
                 return best.held if best else None
-            if not any([part.needs_another_look(self.m) for part in self.approximations]):  # noqa: C419
+            has_changed = [part.needs_another_look(self.m) for part in self.approximations]
+            if not (lacks_binding_rows(self.m, best.held) or any(has_changed)):
                 return best.held
             if (held := redispatch_exactly(self.m, self.minimises_cost, request)) is None:
                 return None
             self._consider(held, margin=NO_GAIN * max(abs(best.rank), self.negligible))
             if self.best is best:
                 self.restore()
-                # The duals of one optimum are those of every other.
-                return replace(held, x=held.start)
+                # The duals of one optimum are those of every other. A variable that only a late
+                # row holds may have had no value before.
+                return replace(held, x=np.where(np.isnan(held.start), held.x, held.start))
         return None
 
     def restore(self) -> None:

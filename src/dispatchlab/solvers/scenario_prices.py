@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields
+from functools import partial
 from typing import Any
 
 import pyomo.environ as pyo
@@ -11,7 +12,7 @@ from pyomo.core.expr.visitor import identify_variables
 from dispatchlab.case.scenarios import expectation, probabilities
 from dispatchlab.formulations.changes import added_constraints, objective_was_changed
 from dispatchlab.solvers.prices import PriceTable, prices_of
-from dispatchlab.solvers.redispatch import redispatch_exactly
+from dispatchlab.solvers.redispatch import for_pricing, redispatch_exactly
 from dispatchlab.solvers.request import Request
 
 COUPLED = (
@@ -28,7 +29,8 @@ def scenario_prices(m: pyo.Block, request: Request) -> PriceTable:
     tables = {}
     for name, block in m.scenario.items():
         with _on_its_own(block):
-            if (held := redispatch_exactly(block, True, request)) is None:
+            held = for_pricing(block, partial(redispatch_exactly, block, True, request))
+            if held is None:
                 return PriceTable(notes=(UNPRICED.format(name),))
             tables[name] = prices_of(block, held, request)
     return expected_prices(tables, probabilities(m.case))

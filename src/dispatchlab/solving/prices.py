@@ -13,7 +13,7 @@ from dispatchlab.hull.dual import AT_THE_MAXIMUM, Dual
 from dispatchlab.options import SMALLEST_GAP
 from dispatchlab.solvers.clock import OutOfTime
 from dispatchlab.solvers.prices import PriceTable, prices_of
-from dispatchlab.solvers.redispatch import with_grace
+from dispatchlab.solvers.redispatch import for_pricing, with_grace
 from dispatchlab.solvers.refinement import Refinement
 from dispatchlab.solvers.request import Request
 from dispatchlab.verify import audit
@@ -33,13 +33,16 @@ def fixed_prices(
         return None
     loop.begin_from(schedule)
     held = loop.polish()
-    return prices_of(loop.m, held, with_grace(request)) if held else None
+    if held is None or loop.best is None or loop.best.audit.violations:
+        return None
+    return prices_of(loop.m, held, with_grace(request))
 
 
 def relaxed_prices(case: Case, formulation: Formulation, request: Request) -> PriceTable | None:
     loop = _loop(case, formulation, replace(request, gap=SMALLEST_GAP))
-    solved = loop.relax() if loop else None
-    return prices_of(*solved, with_grace(request)) if solved else None
+    if loop is None or (solved := for_pricing(loop.m, loop.relax)) is None:
+        return None
+    return prices_of(loop.relaxed, solved, with_grace(request))
 
 
 def hull_prices(dual: Dual, request: Request) -> PriceTable | None:
