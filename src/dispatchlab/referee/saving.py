@@ -4,9 +4,10 @@ import json
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from dispatchlab.errors import InputError
-from dispatchlab.files import check_directory, write_directory
+from dispatchlab.files import check_directory, own_files, write_together
 from dispatchlab.readers import write_case
 from dispatchlab.readers.folder import is_case_file
 from dispatchlab.referee.verdict import Verdict
@@ -48,8 +49,9 @@ def saved(verdict: Verdict, folder: Path) -> Verdict:
     files = {REPORT_FILE: in_words(verdict) + "\n"}
     if fault.schedule is not None:
         files[SCHEDULE_FILE] = json.dumps(fault.schedule.to_dict(), indent=1)
+    with TemporaryDirectory() as scratch:
+        write_case(fault.case, scratch)
+        tables = {n: Path(scratch, n).read_bytes() for n in own_files(Path(scratch), "case")}
     require_room(folder)
-    # Once the folder exists, its name may have any ending.
-    write_directory(folder, files, kind=KIND)
-    write_case(fault.case, folder)
+    write_together(folder, {KIND: files, "case": tables})
     return verdict
