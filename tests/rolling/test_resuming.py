@@ -1,9 +1,12 @@
 """Windows on disk: a killed run goes on to the result of one that was left alone."""
 
 import json
+import os
 import subprocess
 import sys
 import time
+from contextlib import suppress
+from itertools import count
 
 import numpy as np
 import pandas as pd
@@ -12,9 +15,10 @@ from rolling_cases import case_of
 
 import dispatchlab as dl
 from dispatchlab.readers import write_case
+from dispatchlab.rolling.checkpoint import Checkpoint
 
 
-def hours(count):
+def hours(periods):
     units = [
         {
             "unit": "coal",
@@ -22,12 +26,12 @@ def hours(count):
             "p_max": 100,
             "c1": 10,
             "ramp_up": 30,
-            "energy_max": 60 * count,
+            "energy_max": 60 * periods,
         },
         {"unit": "gas", "p_min": 10, "p_max": 150, "c1": 50, "min_up": 3, "startup_cost": 200},
     ]
     store = {"unit": "store", "energy_max": 40, "charge_max": 20, "discharge_max": 20, "cyclic": 1}
-    demand = np.random.default_rng(0).integers(60, 150, count)
+    demand = np.random.default_rng(0).integers(60, 150, periods)
     return case_of(units, demand, storage=pd.DataFrame([store]))
 
 
@@ -100,3 +104,61 @@ def test_a_file_where_the_folder_should_be_is_named(tmp_path, folder):
     (tmp_path / "mine").write_text("mine")
     with pytest.raises(dl.InputError, match=r"mine: is a file, .* or write elsewhere"):
         dl.solve(hours(4), window=2, checkpoint=tmp_path / folder)
+
+
+def windows_in(folder):
+    return {file.name: file.read_bytes() for file in folder.glob("*.*")}
+
+
+def test_finished_windows_give_way_only_to_a_whole_schedule(tmp_path):
+    dl.solve(case := hours(6), window=1, checkpoint=tmp_path)
+    before = windows_in(tmp_path)
+    stopped_at(3, case, tmp_path)
+    assert windows_in(tmp_path) == before
+    with pytest.raises(dl.InputError, match=r"next: holds the windows of an unfinished run"):
+        dl.solve(case, window=3, checkpoint=tmp_path)
+    assert dl.solve(case, window=2, checkpoint=tmp_path).statistics["resumed_windows"] == 2
+    names = {file.name for file in tmp_path.iterdir()}
+    assert names == {"run.json", "000001.npz", "000002.npz", "000003.npz"}
+    assert dl.solve(case, window=2, checkpoint=tmp_path).statistics["resumed_windows"] == 3
+
+
+def test_no_window_is_lost_while_they_replace_an_earlier_run_s(tmp_path, monkeypatch):
+    def saved(folder, step):
+        return list(Checkpoint(folder, case, {"step": step}).saved())
+
+    def save(checkpoint, first):
+        checkpoint.save({"first": first}, {"on": np.ones((2, 1), bool)})
+
+    def stopping(operation):
+        def call(*arguments, **keywords):
+            if next(calls) >= at:
+                raise Stop
+            return operation(*arguments, **keywords)
+
+        return call
+
+    case = hours(2)
+    for at in count():
+        folder, calls = tmp_path / str(at), count()
+        earlier = Checkpoint(folder, case, {"step": 1})
+        save(earlier, 0), save(earlier, 1), earlier.finish()
+        save(later := Checkpoint(folder, case, {"step": 2}), 0)
+        with monkeypatch.context() as patch, suppress(Stop):
+            for name in ("unlink", "replace", "rmdir"):
+                patch.setattr(os, name, stopping(getattr(os, name)))
+            save(later, 1)
+            break
+        assert len(saved(folder, 2)) == 2 or len(saved(folder, 1)) == 2
+    assert at > 10
+
+
+def test_windows_of_another_version_are_told_apart(tmp_path, monkeypatch):
+    def notes():
+        list((checkpoint := Checkpoint(tmp_path, case, {})).saved())
+        return checkpoint.notes
+
+    Checkpoint(tmp_path, case := hours(2), {}).save({"first": 0}, {"on": np.ones((2, 1), bool)})
+    assert notes() == []
+    monkeypatch.setattr("dispatchlab.rolling.checkpoint.__version__", "99")
+    assert "1 window(s) were solved by another version" in notes()[0]
