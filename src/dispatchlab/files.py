@@ -284,7 +284,7 @@ def _point(link: Path, target: str, staging: Path) -> None:
 
 
 def _is_staged(file: Path) -> bool:
-    return file.is_symlink() and os.readlink(file) == f"{STAGING}/shown/{file.name}"
+    return file.is_symlink() and file.readlink() == Path(STAGING, "shown", file.name)
 
 
 def _settle(folder: Path) -> None:

@@ -296,6 +296,7 @@ def test_the_time_limit_ends_a_wait():
 
 
 def test_a_gap_and_a_repeated_method_are_not_dropped_in_silence():
-    done = run("solve", "valve3", "--method", "ccf", "--method", "pso", "--gap", "0.5")
-    assert "--method takes one value" in done.stderr
+    done = run("solve", "valve3", "--method", "ccf", "--method", "pso")
+    assert done.returncode == 2 and "takes one value" in done.stderr
+    done = run("solve", "valve3", "--method", "pso", "--gap", "0.5")
     assert "the gap had no bearing" in done.stdout

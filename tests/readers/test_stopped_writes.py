@@ -166,8 +166,10 @@ def test_the_folder_stays_where_a_shell_or_a_link_has_it(tmp_path, monkeypatch):
     monkeypatch.chdir(folder)
     for spelling, files in {".": NEW, "../alias": OLD, "windows/..": NEW}.items():
         write_directory(spelling, files)
-        assert opened(folder) == files | MINE and os.path.samefile(".", folder)
-    assert sorted(os.listdir(tmp_path)) == ["alias", "out"] and (tmp_path / "alias").is_symlink()
+        assert opened(folder) == files | MINE and folder.samefile(".")
+    assert {file.name for file in tmp_path.iterdir()} == {"alias", "out"} and (
+        tmp_path / "alias"
+    ).is_symlink()
 
 
 def test_runs_that_write_at_once_take_turns(tmp_path):
@@ -181,7 +183,7 @@ def test_runs_that_write_at_once_take_turns(tmp_path):
 def test_what_a_killed_lone_file_left_is_cleared_by_the_next(tmp_path):
     for at in count():
         write_atomic(tmp_path / "a", "old")
-        assert os.listdir(tmp_path) == ["a"]
+        assert list(tmp_path.iterdir()) == [tmp_path / "a"]
         with stopping(at, Killed, True) as stops:
             write_atomic(tmp_path / "a", "new")
         assert (tmp_path / "a").read_text() in ("old", "new")

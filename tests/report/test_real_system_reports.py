@@ -26,8 +26,7 @@ from dispatchlab.case import (
 )
 from dispatchlab.cli.app import app
 from dispatchlab.files import csv_text
-from dispatchlab.plots.catalogue import OPTIONS
-from dispatchlab.report.folder import FILES, write_result
+from dispatchlab.report.folder import names_of, write_result
 from dispatchlab.report.result_view import show_result
 from dispatchlab.report.tables import result_tables
 
@@ -90,18 +89,12 @@ def test_a_store_is_in_the_files_the_terminal_and_the_notebook(tmp_path):
     result = dl.solve(STORED)
     write_result(result, tmp_path)
     names = {path.name for path in tmp_path.glob("[!.]*")}
-    assert (
-        {"storage.svg", "emission.svg", "stores.csv"}
-        <= names
-        <= set(FILES["result of a real system"])
-    )
+    assert {"storage.svg", "emission.svg", "stores.csv"} <= names <= set(names_of("result"))
     schedule = pd.read_csv(tmp_path / "schedule.csv", index_col="unit")
     stated = schedule.loc["S", ["charge", "discharge", "energy"]].to_numpy()
     assert stated == pytest.approx(np.array([[20, 0, 16], [0, 16, 0]]))
     assert {"S 1 20 0 16", "emission 187"} <= set(printed(result))
     assert "<summary>Stores</summary>" in result._repr_html_()
-    checked = {name for kind in FILES if kind.startswith("result") for name in FILES[kind]}
-    assert {f"{kind}.svg" for kind in OPTIONS} <= checked
 
 
 def test_a_long_horizon_has_a_row_a_store():

@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 import dispatchlab as dl
 from dispatchlab.cli.app import app
 from dispatchlab.report import markup
-from dispatchlab.report.folder import FILES, write_result
+from dispatchlab.report.folder import names_of, write_result
 
 NAMES = ["=1+1", "<b>", "$x$", "_hidden_", "[red]", "a|b & *c*", "火力"]
 
@@ -60,7 +60,7 @@ def test_names_are_text_in_plots_csv_and_markdown(folder):
 
 
 def test_every_file_is_one_that_is_checked_before_the_solve(folder):
-    assert {file.name for file in folder.glob("[!.]*")} <= set(FILES["result"])
+    assert {file.name for file in folder.glob("[!.]*")} <= set(names_of("result"))
 
 
 def test_latex_escapes_names_and_aligns_figures():

@@ -7,11 +7,13 @@ from dataclasses import replace
 from importlib import import_module
 
 import highspy
+import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
 import dispatchlab as dl
 from dispatchlab.cli.app import app
+from dispatchlab.readers import write_case
 
 UNWRITTEN = "gms bar json.gz zip nc mps.bz2 nl.gz GMS h5 7z parquet gz csv"
 
@@ -133,3 +135,25 @@ def test_what_a_file_cannot_hold_is_refused(tmp_path, arguments, cause):
     run = export(case, "--to", tmp_path / name, *options)
     assert (run.exit_code, list(tmp_path.iterdir())) == (2, [])
     assert cause in run.stderr
+
+
+def test_a_model_has_the_limits_after_an_outage_unless_a_lazy_slot_is_asked_for(tmp_path):
+    """Either line alone carries 60 MW, so the dear unit gives 40 of the 100."""
+    units = pd.DataFrame({"unit": ["A", "B"], "area": ["a", "b"], "p_max": 200, "c1": [10, 50]})
+    line = {"from_area": "a", "to_area": "b", "limit": 60, "reactance": 0.1}
+    ties = pd.DataFrame([line | {"name": "one"}, line | {"name": "two"}])
+    write_case(dl.Case.from_frames(units, {"a": [0], "b": [100]}, ties=ties), tmp_path / "case")
+    for options, cost in (((), 60 * 10 + 40 * 50), (("--slot", "security=lodf"), 100 * 10)):
+        run = export(tmp_path / "case", "--contingencies=all", "--to", tmp_path / "m.lp", *options)
+        assert ("approximation" in run.stdout) == bool(options)
+        assert solved_by_highs(tmp_path / "m.lp").getObjectiveValue() == pytest.approx(cost)
+
+
+def test_a_store_in_a_model_does_not_charge_and_discharge_at_once(tmp_path):
+    """A full store could otherwise waste the output of a unit that is paid to run."""
+    units = pd.DataFrame({"unit": ["A"], "p_max": 200, "c1": -10})
+    store = {"unit": "S", "energy_max": 10, "initial_energy": 10, "charge_efficiency": 0.5}
+    storage = pd.DataFrame([store | {"charge_max": 40, "discharge_max": 40}])
+    write_case(dl.Case.from_frames(units, [100], storage=storage), tmp_path / "case")
+    assert export(tmp_path / "case", "--to", tmp_path / "m.lp").exit_code == 0
+    assert solved_by_highs(tmp_path / "m.lp").getObjectiveValue() == pytest.approx(-1000)

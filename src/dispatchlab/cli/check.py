@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from dispatchlab.cli import arguments as given
+from dispatchlab.cli.destination import tell
 from dispatchlab.cli.output import parse_slots, print_json, working
 from dispatchlab.errors import InputError
 
@@ -42,7 +43,7 @@ def check(
 ) -> None:
     """Look for a schedule that a component wrongly cuts off or lets in, and say how tight it is."""
     from dispatchlab import referee
-    from dispatchlab.referee.saving import free_folder, require_room, saved
+    from dispatchlab.referee.saving import REPORT_FILE, free_folder, require_room, saved
 
     own = list(dict.fromkeys(word for word in slot or () if "=" not in word))
     if len(own) > 1:
@@ -69,4 +70,6 @@ def check(
             print(verdict)
         raise
     print_json(verdict.to_dict()) if as_json else print(verdict)
+    if out is not None and verdict.fault is None and (out / REPORT_FILE).exists():
+        tell(f"{out} keeps the fault of an earlier check, as this one found none.")
     raise Exit(0 if verdict.passed else 1)

@@ -6,7 +6,8 @@ from typing import Annotated
 from typer import Exit, Option
 
 from dispatchlab.cli import arguments as given
-from dispatchlab.cli.output import check_out, parse_solver_options, print_all, print_json, working
+from dispatchlab.cli.destination import tell_where, writing_to
+from dispatchlab.cli.output import parse_solver_options, print_all, print_json, working
 from dispatchlab.cli.reading import AS_WRITTEN, Reading
 
 Only = Annotated[
@@ -44,8 +45,7 @@ def compare(
     from dispatchlab.report.folder import records, write_comparison
     from dispatchlab.studies import comparison
 
-    check_out(out, "comparison")
-    with working() as show:
+    with writing_to(out, "comparison", case), working() as show:
         table = comparison.compare(
             api.load(case, demand=demand, shed_price=shed_price, periods=periods, **reading),
             formulations=_names(formulation),
@@ -67,7 +67,7 @@ def compare(
     for reason in table.attrs["skipped"] if as_json else ():
         print(f"not run: {reason}", file=sys.stderr)
     if out is not None:
-        write_comparison(table, out)
+        tell_where(out, write_comparison(table, out), table.attrs["interrupted"])
     raise Exit(0 if table["excess"].notna().any() else 1)
 
 

@@ -9,6 +9,7 @@ from rich.console import RenderableType
 from typer import Argument, Option
 
 from dispatchlab.cli import arguments as given
+from dispatchlab.cli.destination import writing_to
 from dispatchlab.cli.output import print_all, print_json, working
 from dispatchlab.cli.reading import AS_WRITTEN, Reading
 from dispatchlab.errors import InputError
@@ -18,8 +19,6 @@ if TYPE_CHECKING:
 
     from dispatchlab.fitting import Fit
 
-FILES = ("units.csv", "residuals.csv", "fit.png")
-SYNTHETIC_LOG = "synthetic-log.csv"
 Log = Annotated[
     str,
     Argument(
@@ -46,7 +45,6 @@ def fit(
 ) -> None:
     """Fit convex cost curves to a plant log, and write a units.csv that solves."""
     from dispatchlab import fitting
-    from dispatchlab.files import check_directory
     from dispatchlab.instances import folders
     from dispatchlab.readers import load
 
@@ -58,9 +56,7 @@ def fit(
         raise InputError("--seed cannot be given: least squares draws no random numbers")
     if not synthetic and log in folders() and not Path(log).exists():
         raise InputError(f"{log} is a built-in case, without a log: --synthetic generates one")
-    if out is not None:
-        check_directory(out, (*FILES, SYNTHETIC_LOG) if synthetic else FILES, kind="fit")
-    with working():
+    with writing_to(out, "fit", log), working():
         case = load(log, **reading) if synthetic else None
         generated = None if case is None else fitting.synthetic_log(case, seed=seed or 0)
         found = fitting.fit(log if generated is None else generated, method, seed or 0)
@@ -86,6 +82,7 @@ def _document(found: "Fit", ranking: "DataFrame | None") -> dict[str, Any]:
 
 
 def _show(document: dict[str, Any], out: Path | None) -> Iterator[RenderableType]:
+    from dispatchlab.report.folder import FIT_FILES
     from dispatchlab.report.terminal import figure, table, text
 
     forms = {"p_min": ".1f", "p_max": ".1f", "c2": ".6g", "c1": ".6g", "c0": ".6g"}
@@ -102,16 +99,17 @@ def _show(document: dict[str, Any], out: Path | None) -> Iterator[RenderableType
     yield ""
     yield from (text(note, "dim") for note in document["notes"])
     if out is None:
-        yield text(f"--out DIR writes {', '.join(FILES)}", "dim")
+        yield text(f"--out DIR writes {', '.join(FIT_FILES)}", "dim")
 
 
 def _write(out: Path, found: "Fit", generated: "DataFrame | None") -> None:
     from dispatchlab.files import csv_text, write_directory
+    from dispatchlab.report.folder import FIT_FILES, SYNTHETIC_LOG
 
     picture = io.BytesIO()
     found.plot().savefig(picture, format="png")
     contents = csv_text(found.units), csv_text(found.residuals), picture.getvalue()
-    files: dict[str, str | bytes] = dict(zip(FILES, contents, strict=True))
+    files: dict[str, str | bytes] = dict(zip(FIT_FILES, contents, strict=True))
     if generated is not None:
         files[SYNTHETIC_LOG] = csv_text(generated)
     write_directory(out, files, kind="fit")

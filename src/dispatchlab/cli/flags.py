@@ -1,6 +1,5 @@
-"""Typer's commands, without a `<bool>` after each flag or a repeated option lost in silence."""
+"""Typer's commands, without a `<bool>` after each flag or a repeated option's value dropped."""
 
-import sys
 from collections import Counter
 from typing import Any
 
@@ -18,9 +17,9 @@ class Command(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         *_, given = self.make_parser(ctx).parse_args(list(args))
         for option, times in Counter(given).items():
-            if times > 1 and not (option.multiple or getattr(option, "is_flag", False)):
-                warning = f"{option.opts[0]} takes one value here, so only the last is used"
-                print(f"warning: {warning}", file=sys.stderr)
+            is_switch = getattr(option, "is_flag", False) and not option.secondary_opts
+            if times > 1 and not (option.multiple or is_switch):
+                ctx.fail(f"{option.opts[0]} takes one value here, and is given {times} times.")
         return super().parse_args(ctx, args)
 
     def get_params(self, ctx: Any) -> list[Any]:

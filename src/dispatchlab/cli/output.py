@@ -12,28 +12,40 @@ from typing import TYPE_CHECKING
 import typer
 from rich.console import Console, RenderableType
 
+from dispatchlab.cli.destination import tell, tell_where
 from dispatchlab.errors import InputError
 
 if TYPE_CHECKING:
-    from dispatchlab.case import Case
     from dispatchlab.result import Result
 
 PIPE_WIDTH = 120
 SECONDS_BETWEEN_LINES = 5.0
+WINDOWS = "windows"
 
 
 def print_json(document: object) -> None:
-    print(json.dumps(document, allow_nan=False))
+    with _outliving_the_pipe():
+        print(json.dumps(document, allow_nan=False), flush=True)
 
 
 def print_all(parts: Iterable[RenderableType]) -> None:
     console = Console(width=None if sys.stdout.isatty() else PIPE_WIDTH, highlight=False)
-    for part in parts:
-        console.print(part)
+    with _outliving_the_pipe():
+        for part in parts:
+            console.print(part)
+
+
+@contextmanager
+def _outliving_the_pipe() -> Iterator[None]:
+    """A reader that stops early, as head does, must not keep the files from being written."""
+    try:
+        yield
+    except (BrokenPipeError, SystemExit):  # Rich turns the one into the other.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def finish(result: "Result", as_json: bool, out: Path | None) -> None:
-    """Print, then write, so that neither a bad folder nor a closed pipe loses the result."""
+    """Print, then write, so that a failure of either does not lose the result."""
     try:
         if as_json:
             print_json(result.to_dict())
@@ -45,28 +57,10 @@ def finish(result: "Result", as_json: bool, out: Path | None) -> None:
         if out is not None:
             from dispatchlab.report.folder import write_result
 
-            write_result(result, out)
+            tell_where(out, write_result(result, out), result.interrupted)
+            if (out / WINDOWS / "run.json").exists() and "windows" not in result.statistics:
+                tell(f"{out / WINDOWS} is kept: it is of an earlier rolling run, not of this one.")
     raise typer.Exit(0 if result.verified or result.status == "relaxation" else 1)
-
-
-def check_out(out: Path | None, kind: str) -> None:
-    """Refuse a folder now, and not after a long solve."""
-    if out is not None:
-        from dispatchlab.files import check_directory
-        from dispatchlab.report.folder import FILES
-
-        check_directory(out, FILES[kind])
-
-
-def checked_for_out(case: "Case", out: Path | None) -> "Case":
-    """Only a long case, or one with newer features, can clash with the names of their files."""
-    from dispatchlab.case.features import OTHER_TOOLS, REAL_SYSTEMS, SCENARIOS, features
-
-    if out is not None and features(case) & (REAL_SYSTEMS | OTHER_TOOLS | SCENARIOS):
-        check_out(out, "result of a real system")
-    if len(case.periods) * case.hours_per_period >= 7 * 24:
-        check_out(out, "result of a week or more")
-    return case
 
 
 def parse_slots(pairs: list[str] | None) -> dict[str, str]:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Exit, Option
 
 from dispatchlab.cli import arguments as given
+from dispatchlab.cli.destination import tell_where, writing_to
 from dispatchlab.cli.output import parse_slots, parse_solver_options, print_all, print_json, working
 from dispatchlab.cli.reading import AS_WRITTEN, Reading
 
@@ -36,15 +37,11 @@ def pareto(
 ) -> None:
     """Give the front of cost against emission, as a table and, with --out, a plot."""
     from dispatchlab import api
-    from dispatchlab.files import check_directory
-    from dispatchlab.report.folder import file_names
     from dispatchlab.report.frames import show_frame
     from dispatchlab.report.terminal import text
     from dispatchlab.studies import pareto as study
 
-    if out is not None:
-        check_directory(out, file_names("pareto", ["pareto"], ["pareto"]), kind="pareto")
-    with working() as show:
+    with writing_to(out, "pareto", case), working() as show:
         front = study.pareto(
             api.load(case, demand=demand, shed_price=shed_price, periods=periods, **reading),
             points,
@@ -73,7 +70,7 @@ def pareto(
 
 
 def _write(front: "Front", notes: list[str], out: Path) -> None:
-    from dispatchlab.report.folder import write_report
+    from dispatchlab.report.folder import write_run
     from dispatchlab.report.page import Report
 
     report = Report(
@@ -84,4 +81,5 @@ def _write(front: "Front", notes: list[str], out: Path) -> None:
         tables={"pareto": front.table},
         captions={"pareto": "Each point is the least cost under its cap, and a gap is a fraction."},
     )
-    write_report(out, report, "pareto", front.to_dict(), kind="pareto")
+    interrupted = any(point.interrupted for point in front)
+    tell_where(out, write_run(out, report, "pareto", front.to_dict(), interrupted), interrupted)

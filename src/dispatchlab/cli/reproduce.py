@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Exit
 
 from dispatchlab.cli import arguments as given
+from dispatchlab.cli.destination import writing_to
 from dispatchlab.cli.output import print_all, print_json
 
 if TYPE_CHECKING:
@@ -25,14 +26,11 @@ Paper = Annotated[
 
 def reproduce(paper: Paper = None, as_json: given.Json = False, out: given.Out = None) -> None:
     """Recompute each cost that the papers print, and set it beside the proven optimum."""
-    from dispatchlab.files import check_directory
-    from dispatchlab.report.folder import FILES, records, write_findings
+    from dispatchlab.report.folder import records, write_findings
     from dispatchlab.studies import reproduce as study
     from dispatchlab.studies.reproduce.terminal import show_findings
 
-    if out is not None:
-        check_directory(out, FILES["findings"], kind="findings")
-    with proving("recomputing") as track:
+    with writing_to(out, "findings"), proving("recomputing") as track:
         table = study.reproduce(paper, track)
     rows = records(table)
     print_json(rows) if as_json else print_all(show_findings(rows))

@@ -1,20 +1,19 @@
 """dispatchlab solve"""
 
-from typing import Annotated, Any, cast
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 from typer import Option
 
 from dispatchlab.cli import arguments as given
-from dispatchlab.cli.output import (
-    check_out,
-    checked_for_out,
-    finish,
-    parse_slots,
-    parse_solver_options,
-    working,
-)
+from dispatchlab.cli.destination import is_replaced, refuse_own_input, writing_to
+from dispatchlab.cli.output import WINDOWS, finish, parse_slots, parse_solver_options, working
 from dispatchlab.cli.reading import AS_WRITTEN, Reading
+from dispatchlab.errors import InputError
 from dispatchlab.options import Goal, Pricing, WindowBound
+
+if TYPE_CHECKING:
+    from dispatchlab.case import Case
 
 
 def solve(
@@ -69,11 +68,12 @@ def solve(
     from dispatchlab.report.terminal import progress_line
 
     limit: dict[str, Any] = {} if time_limit is None else {"time_limit": time_limit}
-    check_out(out, "result" if pricing in (None, "fixed") else "result with other prices")
-    with working() as show:
+    with writing_to(out, "result", case), working() as show:
         loaded = api.load(case, demand=demand, shed_price=shed_price, periods=periods, **reading)
+        if out is not None:
+            _protect_the_schedule(out, loaded, relax, start)
         result = api.solve(
-            checked_for_out(loaded, out),
+            loaded,
             formulation=formulation,
             slots=parse_slots(slot),
             segments=segments,
@@ -86,7 +86,7 @@ def solve(
             window=window,
             step=step,
             window_bound=cast("WindowBound | None", window_bound),
-            checkpoint=out / "windows" if out and window else None,
+            checkpoint=out / WINDOWS if out and window else None,
             on_window=show if window else None,
             pricing=cast("Pricing | None", pricing),
             gap=gap,
@@ -100,3 +100,15 @@ def solve(
             **limit,
         )
     finish(result, as_json, out)
+
+
+def _protect_the_schedule(out: Path, case: "Case", relax: bool, start: Path | None) -> None:
+    from dispatchlab import api
+    from dispatchlab.report.folder import kind_of, stored_worth
+
+    if relax and stored_worth(out, "result"):
+        raise InputError(f"{out}: holds a schedule, and --relax gives none: write elsewhere")
+    # A start that keeps every rule gives way only to a schedule that is as good.
+    kind = kind_of("result")
+    if start and is_replaced(out, kind, start) and not api.verify_schedule(case, start).verified:
+        refuse_own_input(out, kind, start)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Exit, Option
 
 from dispatchlab.cli import arguments as given
+from dispatchlab.cli.destination import tell_where, writing_to
 from dispatchlab.cli.output import parse_slots, parse_solver_options, print_all, print_json, working
 from dispatchlab.cli.reading import AS_WRITTEN, Reading
 from dispatchlab.errors import InputError
@@ -66,21 +67,18 @@ def sweep(
 ) -> None:
     """Vary one parameter of a case, and give a table and, with --out, a plot."""
     from dispatchlab import api
-    from dispatchlab.files import check_directory
-    from dispatchlab.report.folder import file_names, records
+    from dispatchlab.report.folder import records
     from dispatchlab.report.frames import show_frame
     from dispatchlab.report.terminal import text
     from dispatchlab.studies import sweep as study
 
     numbers = list(_parse_values(values, study.MOST_VALUES))
-    if out is not None:
-        check_directory(out, file_names("sweep", ["sweep"], ["sweep"]), kind="sweep")
     if demand is not None and vary == "demand" and not percent:
         raise InputError("--demand cannot be given: --values gives the demands")
     if (key := vary.replace("-", "_")) in study.POLICIES and key in reading and not percent:
         option = key.replace("_", "-")
         raise InputError(f"--{option} cannot be given: --values replaces it, unless with --percent")
-    with working() as show:
+    with writing_to(out, "sweep", case), working() as show:
         read = partial(api.load, case, shed_price=shed_price, periods=periods, **reading)
         try:
             loaded = read(demand=demand)
@@ -147,7 +145,7 @@ def _counted(work: Sequence[Any], show: Callable[[str], None]) -> Iterator[Any]:
 
 
 def _write(table: "DataFrame", rows: object, out: Path) -> None:
-    from dispatchlab.report.folder import write_report
+    from dispatchlab.report.folder import write_run
     from dispatchlab.report.page import Report
     from dispatchlab.studies.sweep import plot_sweep
 
@@ -161,4 +159,5 @@ def _write(table: "DataFrame", rows: object, out: Path) -> None:
             "sweep": "Costs are the verifier's, prices are per MWh, and a gap is a fraction."
         },
     )
-    write_report(out, report, "sweep", rows, kind="sweep")
+    interrupted = table.attrs["interrupted"]
+    tell_where(out, write_run(out, report, "sweep", rows, interrupted), interrupted)

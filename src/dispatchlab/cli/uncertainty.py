@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Exit, Option
 
 from dispatchlab.cli import arguments as given
+from dispatchlab.cli.destination import tell_where, writing_to
 from dispatchlab.cli.output import parse_slots, parse_solver_options, print_all, print_json, working
 from dispatchlab.cli.reading import AS_WRITTEN, Reading
 from dispatchlab.errors import InputError
@@ -38,17 +39,13 @@ def uncertainty(
 ) -> None:
     """Give the value of the stochastic solution, and of perfect information."""
     from dispatchlab import api
-    from dispatchlab.files import check_directory
-    from dispatchlab.report.folder import file_names
     from dispatchlab.report.frames import show_frame
     from dispatchlab.report.terminal import text
     from dispatchlab.studies import uncertainty as study
 
     if "scenario" in reading:
         raise InputError("--scenario cannot be given: uncertainty compares them all. Leave it out")
-    if out is not None:
-        check_directory(out, file_names(NAME, TABLES, [NAME]), kind=NAME)
-    with working() as show:
+    with writing_to(out, NAME, case), working() as show:
         found = study.uncertainty(
             api.load(case, shed_price=shed_price, periods=periods, **reading),
             jobs=jobs,
@@ -77,7 +74,7 @@ def uncertainty(
 
 
 def _write(found: "Uncertainty", meanings: str, out: Path) -> None:
-    from dispatchlab.report.folder import write_report
+    from dispatchlab.report.folder import write_run
     from dispatchlab.report.page import Report
 
     captions = meanings, "Each scenario's verified cost under the three commitments."
@@ -89,4 +86,5 @@ def _write(found: "Uncertainty", meanings: str, out: Path) -> None:
         tables=dict(zip(TABLES, (found.table, found.by_scenario), strict=True)),
         captions=dict(zip(TABLES, captions, strict=True)),
     )
-    write_report(out, report, NAME, found.to_dict(), kind=NAME)
+    interrupted = any(own.interrupted for own in (found.result, *found.foresight.values()))
+    tell_where(out, write_run(out, report, NAME, found.to_dict(), interrupted), interrupted)

@@ -6,7 +6,8 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from dispatchlab.cli import arguments as given
-from dispatchlab.cli.output import check_out, checked_for_out, finish, working
+from dispatchlab.cli.destination import writing_to
+from dispatchlab.cli.output import finish, working
 from dispatchlab.cli.reading import AS_WRITTEN, Reading
 
 
@@ -47,13 +48,11 @@ def verify(
     """Give the true cost and the violations of anyone's schedule."""
     from dispatchlab import api
 
-    check_out(out, "result")
     reading = dict(reading)
     scenario = reading.pop("scenario", None)
-    loaded = api.load(case, demand=demand, shed_price=shed_price, periods=periods, **reading)
     limits: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "threads": threads}
-    checked_for_out(api.load(loaded, scenario=scenario), out)
-    with working():
+    with writing_to(out, "result", case, schedule), working():
+        loaded = api.load(case, demand=demand, shed_price=shed_price, periods=periods, **reading)
         result = api.verify_schedule(
             loaded,
             schedule,

@@ -105,21 +105,27 @@ def compare(
             skipped.append(str(error) if str(error).startswith(label) else f"{label}: {error}")
             continue
         rows.append(_row(result))
-        if result.interrupted:
+        is_discrete = result.statistics.get("integers") or "storage" in result.slots
+        interrupted = result.interrupted
+        if is_discrete and result.status != "infeasible" and not interrupted:
+            relaxed: SolveOptions = {**options, "relax": True, "start": None, "log": False}
+            relaxation = solve(case, **relaxed)
+            # Cut short, its bound is not yet the formulation's.
+            interrupted = relaxation.interrupted
+            rows[-1] |= {} if interrupted else _with_lp_bound(result, relaxation, gap)
+        if interrupted:
             skipped.append("the rest: interrupted")
             break
-        is_discrete = result.statistics.get("integers") or "storage" in result.slots
-        if is_discrete and result.status != "infeasible":
-            relaxed: SolveOptions = {**options, "relax": True, "start": None, "log": False}
-            rows[-1] |= _with_lp_bound(result, solve(case, **relaxed), gap)
     if not rows:
         raise UnsupportedError("nothing that was asked for applies to this case", *skipped)
-    if any(row.get("lp_bound") is not None for row in rows) and not result.interrupted:
+    if any(row.get("lp_bound") is not None for row in rows) and not interrupted:
         if progress:
             progress("finding the convex-hull bound")
-        skipped += _add_the_hull(rows, case, Request(Clock(time_limit), threads=threads))
+        clock = Clock(time_limit)
+        skipped += _add_the_hull(rows, case, Request(clock, threads=threads))
+        interrupted = clock.interrupted
     table = _ranked(rows, magnitudes(case))
-    table.attrs |= {"case": case.name, "skipped": skipped}
+    table.attrs |= {"case": case.name, "skipped": skipped, "interrupted": interrupted}
     return table
 
 
@@ -209,7 +215,8 @@ def _add_the_hull(rows: list[dict[str, Any]], case: Case, request: Request) -> l
         dual = Dual(case, request.threads, request.clock.remaining)
         dual.ascend(SMALLEST_GAP, request)
     if not dual.is_within(AT_THE_MAXIMUM):
-        return ["the convex hull: its bound was not reached within the time limit"]
+        end = "before Ctrl-C" if request.clock.interrupted else "within the time limit"
+        return [f"the convex hull: its bound was not reached {end}"]
     for row in rows:
         if row.get("lp_bound") is not None:
             short = relative_gap(dual.bound, row["lp_bound"], dual.negligible)

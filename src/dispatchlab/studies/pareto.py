@@ -142,5 +142,5 @@ def _cleanest_point(case: Case, cleanest: Result, options: SolveOptions) -> Resu
     tightest, started = _under(cleanest.emission or 0, case, cleanest, options)
     capped = _undominated(solve(tightest, **started), cleanest)
     if capped.status != "optimal" or (least := cleanest.emission_bound) is None:
-        return cleanest
+        return replace(cleanest, interrupted=capped.interrupted)
     return replace(capped, emission_bound=min(least, capped.emission or 0))

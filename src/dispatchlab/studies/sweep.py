@@ -72,6 +72,7 @@ def sweep(
         rows.append(_row(result))
         attrs["notes"] += [f"At {x:g}: {cause}" for cause in result.diagnosis[:1]]
         attrs["notes"] += [note for note in result.notes if note not in attrs["notes"]]
+        attrs["interrupted"] = result.interrupted
         if result.interrupted:
             attrs["notes"].append(f"Interrupted at {x:g}: the later values were not run.")
             break
