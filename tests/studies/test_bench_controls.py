@@ -2,7 +2,6 @@
 
 import json
 import shutil
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -226,7 +225,7 @@ def test_the_summary_averages_the_integrals_over_the_cases_that_have_a_schedule(
         ("r", "A"): ("infeasible", None, []),
         ("p", "B"): ("feasible", 125.0, []),  # 10 + 10 / 5
         ("q", "B"): ("feasible", 7.0, [(1, 7, None)]),  # 1
-        ("p", "C"): ("optimal", 100.0, None),
+        ("p", "C"): ("optimal", 100.0, [(3, 100, None)]),  # 3
         ("q", "C"): ("violated", 1.0, [(1, 1, None)]),  # 20
     }
     runs, outcomes = [], {}
@@ -237,15 +236,5 @@ def test_the_summary_averages_the_integrals_over_the_cases_that_have_a_schedule(
         outcomes[run.key] = {"status": status, "cost": cost, "total_seconds": 10.0}
         outcomes[run.key] |= {} if trace is None else {"trace": trace}
     found = Findings(results_table(runs, outcomes), [], 0)
-    assert list(found.results["primal_integral"].fillna(-1)) == [4, 20, -1, 12, 1, -1, 20]
-    assert found.summary["primal_integral"].fillna(-1).to_dict() == {"A": 12, "B": 6.5, "C": -1}
-
-
-def test_released_runs_keep_their_columns_in_place_and_say_why_they_have_no_integral(tmp_path):
-    old = shutil.copytree(Path(__file__).parents[1] / "released", tmp_path / "old")
-    tables = [old / "store/results.csv", old / "store/summary.csv"]
-    before = [list(pd.read_csv(table)) for table in tables]
-    findings = dl.bench(old / "plan.toml", old / "store")
-    assert [list(pd.read_csv(t))[: len(b)] for t, b in zip(tables, before, strict=True)] == before
-    assert findings.summary["primal_integral"].isna().all()
-    assert any("6 run(s) were stored without a trace" in note for note in findings.notes())
+    assert list(found.results["primal_integral"].fillna(-1)) == [4, 20, -1, 12, 1, 3, 20]
+    assert found.summary["primal_integral"].fillna(-1).to_dict() == {"A": 12, "B": 6.5, "C": 11.5}

@@ -173,3 +173,12 @@ def test_only_a_verified_schedule_contradicts_a_claim():
         "p: none calls the case infeasible",
     ]
     assert found.contradictions[0].endswith("right has a verified schedule that costs 100.0000")
+
+
+def test_no_contender_leads_by_leaving_out_a_hard_case():
+    found = findings(
+        ("easy", "A", None, "optimal", 2.0, 5.0, 5.0),
+        ("easy", "B", None, "optimal", 1.0, 5.0, 5.0),
+        ("hard", "B", None, "optimal", 80.0, 7.0, 7.0),
+    )
+    assert "B has the least, 1.00 s on the 1 case(s) that all" in found.conclusions[0]

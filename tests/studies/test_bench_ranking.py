@@ -187,7 +187,8 @@ def test_a_planted_effect_is_found_and_an_unbalanced_combination_does_not_bias_i
                 seconds = exp(level + ramping[r] + startup[s] + rng.normal(0, 0.01)) - 10
                 rows.append(row(case, r + k + s, seed, seconds))
     found = findings(rows, crossed)
-    table = found.effects.reset_index().query("over == 'seeds'").set_index("component")
+    table = found.effects.reset_index().query("over == 'seeds' and measure == 'seconds'")
+    table = table.set_index("component")
     assert list(table.loc[["a", "x", "s"], "verdict"]) == ["differs", "noise", "differs"]
     assert list(table.loc[["a", "x", "s"], "combinations"]) == [3, 3, 3]
     for name, planted in ramping.items():

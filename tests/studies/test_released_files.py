@@ -2,29 +2,21 @@
 
 import json
 import shutil
-from dataclasses import dataclass, field, fields, make_dataclass, replace
-from datetime import datetime, timedelta
+from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pytest
 from released.commit_12683a5 import save as second
-from released.save import CASES, GRID
+from released.save import CASES
 from typer.testing import CliRunner
 
 import dispatchlab as dl
 from dispatchlab.cli.app import app
-from dispatchlab.options import Options
 from dispatchlab.readers import write_case
 from dispatchlab.studies.bench import executors
-from dispatchlab.studies.bench import run as run_module
-from dispatchlab.studies.bench.fingerprint import case_hash
-from dispatchlab.studies.bench.run import Run
 
 RELEASED = Path(__file__).parents[1] / "released"
 SECOND = "commit_12683a5"
-STORED = {f.stem: json.loads(f.read_bytes()) for f in sorted(RELEASED.glob("store/runs/*.json"))}
-HASHES = {saved["run"]["case"]: saved["run"]["case_hash"] for saved in STORED.values()}
 
 
 @pytest.fixture
@@ -34,22 +26,6 @@ def old(tmp_path):
 
 def command(*arguments):
     return CliRunner().invoke(app, list(map(str, arguments)))
-
-
-def extended(record, value, default=0.0):
-    """The record as a later version might have it, with one more field."""
-    more = [("novelty", object, field(default=default))]
-    later = make_dataclass("Later", more, bases=(type(record),), frozen=True, kw_only=True)
-    return later(**{f.name: getattr(record, f.name) for f in fields(record)} | {"novelty": value})
-
-
-def with_part(part, change):
-    if part == "case":
-        return change(GRID)
-    if part == "ties":
-        return replace(GRID, ties=(GRID.ties[0], change(GRID.ties[1])))
-    *others, (name, last) = getattr(GRID, part).items()
-    return replace(GRID, **{part: {**dict(others), name: change(last)}})
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -141,46 +117,38 @@ def test_saved_windows_are_resumed(old, kept):
     assert list(result.period_costs) == pytest.approx([400, 2100, 300, 1900, 200, 1700])
 
 
-@pytest.mark.parametrize(("plan", "runs"), [("plan.toml", 6), ("methods.toml", 2)])
-def test_stored_runs_are_reused_and_not_made_again(old, plan, runs, monkeypatch):
-    monkeypatch.setattr(executors, "supervise", lambda run, *_: pytest.fail(f"made {run.name}"))
-    findings = dl.bench(old / plan, old / "store")
-    assert findings.reused == len(findings.results) == runs
-    for row in findings.results.to_dict("records"):
-        saved = STORED[row["run"]]["outcome"]
-        # The count of rounds is stored, and has never been a column.
-        shown = {k: v for k, v in saved.items() if v is not None and k != "rounds"}
-        assert {key: row[key] for key in shown} == shown
+@pytest.mark.parametrize(
+    ("plan", "runs"),
+    [("plan.toml", 6), ("methods.toml", 2), (f"{SECOND}/plan.toml", 4)],
+)
+def test_stored_runs_open_whole_as_old_ones_and_are_made_again(old, plan, runs, monkeypatch):
+    store = (old / plan).parent / "store"
+    before = {file: file.read_bytes() for file in store.glob("*/*.json")}
+    report = {name: (store / name).read_bytes() for name in ("results.csv", "summary.csv")}
+    monkeypatch.setattr(executors, "supervise", lambda *_: {"status": "hung"})
+    findings = dl.bench(old / plan, store)
+    assert (findings.reused, list(findings.results["status"])) == (0, ["hung"] * runs)
+    assert findings.summary["verified"].sum() == 0
+
+    assert {file: file.read_bytes() for file in before} == before
+    assert {name: (store / "report-0.1.0" / name).read_bytes() for name in report} == report
+    saved = {f.stem: json.loads(text) for f, text in before.items() if f.parent.name == "runs"}
+    rows = findings.old_runs.set_index("run").to_dict("index")
+    assert rows.keys() == saved.keys()
+    for key, row in rows.items():
+        assert row["made_with"] == f"dispatchlab 0.1.0, not {dl.__version__}"
+        run, outcome = saved[key]["run"], saved[key]["outcome"]
+        assert (row["case"], row["contender"]) == (run["case"], run["contender"])
+        if run["sources"]:
+            outcome["formulation"] = "tight with ramping=mine.py:ramps"
+        # The count of rounds and the trace are stored, and have never been columns.
+        shown = {k: v for k, v in outcome.items() if v is not None and k not in ("rounds", "trace")}
+        assert {name: row[name] for name in shown} == shown
 
 
-@pytest.mark.parametrize("part", ["case", "units", "ties", "renewables", "exchange_limits"])
-def test_a_new_field_changes_the_hash_only_when_it_is_used(part):
-    def hashed(value):
-        return case_hash(with_part(part, lambda record: extended(record, value)))
-
-    assert hashed(0.0) == HASHES["grid"]
-    assert len({hashed(0.0), hashed(1.0), hashed(2.0), hashed((1.0, 2.0))}) == 4
-
-
-def test_the_whole_of_a_new_series_or_record_is_hashed():
-    @dataclass(frozen=True)
-    class Store:
-        energy: float
-
-    values = [np.zeros(5000), np.eye(1, 5000, 2500)[0], {"a": Store(1.0)}, {"a": Store(2.0)}]
-    assert len({case_hash(extended(GRID, value, None)) for value in values}) == 4
-
-
-def test_labels_do_not_change_the_hash():
-    times = tuple(datetime(2026, 1, 1) + timedelta(minutes=m) for m in (0, 30, 60))
-    relabelled = replace(GRID, name="a", title="b", currency="c", notes=("d",), timestamps=times)
-    assert case_hash(relabelled) == HASHES["grid"]
-
-
-@pytest.mark.parametrize("key", STORED)
-def test_a_new_setting_changes_the_key_only_when_it_is_used(key, monkeypatch):
-    monkeypatch.setattr(run_module, "Options", type(extended(Options(), 0.0)))
-    run = Run(**STORED[key]["run"])
-    for value, same in {0.0: True, 1.0: False}.items():
-        assert (extended(run, value).key == key) == same
-        assert (replace(run, options=run.options | {"novelty": value}).key == key) == same
+def test_the_schedules_that_a_store_kept_still_open():
+    folder = RELEASED / SECOND
+    results = [dl.load_result(file, folder / "hours") for file in folder.glob("store/schedules/*")]
+    assert [r.cost for r in results if r.verified] == pytest.approx([6600, 6600])
+    # Relaxed, B is on for 50/60, 40/60 and 30/60 of three hours, which saves 600 of its 1,800.
+    assert [r.bound for r in results if not r.verified] == pytest.approx([6000, 6000])

@@ -71,4 +71,5 @@ def bench(
             parts += [text("Conclusions", "bold"), *(text(f"{c}\n") for c in findings.conclusions)]
         print_all([*parts, *remarks, ending])
     answered = findings.results["status"].isin(["optimal", "feasible", "relaxation"]).any()
-    raise Exit(0 if answered and not (findings.contradictions or findings.column_faults) else 1)
+    faults = findings.contradictions or findings.column_faults or findings.unmet
+    raise Exit(0 if answered and not faults else 1)

@@ -1,6 +1,9 @@
 """The cases of a plan: names, paths and globs."""
 
+import os
+import re
 from collections.abc import Iterator
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from functools import partial
 from glob import glob
@@ -26,12 +29,20 @@ def load_cases(plan: Plan) -> dict[str, Case]:
                 if origins.setdefault(name, origin) != origin:
                     raise InputError(f"'{name}' names two cases: give each its own name, or none")
                 if name not in cases:
-                    cases[name] = api.load(_source(plan.path.parent, source), **entry.settings)
+                    case = api.load(_source(plan.path.parent, source), **entry.settings)
+                    cases[name] = _with_paths_from(plan.path.parent, case)
         except InputError as error:
             faults += [f"{plan.path}: cases: {fault}" for fault in error.faults]
     if faults:
         raise InputError(*faults)
     return cases
+
+
+def _with_paths_from(folder: Path, case: Case) -> Case:
+    """A reader's notes go into the results, where a file is to be named as in the plan."""
+    start = re.compile(rf"(?<![^\s(']){re.escape(f'{folder}{os.sep}')}")
+    notes = tuple(start.sub("", note) for note in case.notes)
+    return case if notes == case.notes else replace(case, notes=notes)
 
 
 def _name(entry: Entry, source: str) -> str:

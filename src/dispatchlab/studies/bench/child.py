@@ -10,22 +10,21 @@ import time
 import zlib
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
-from importlib.metadata import PackageNotFoundError, version
+from importlib.metadata import version
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import psutil
 
 from dispatchlab.case.magnitudes import magnitudes
-from dispatchlab.errors import InputError, MethodError
+from dispatchlab.errors import InputError, MethodError, UnsupportedError
 from dispatchlab.solvers.importing import spare_the_import_of_scipy_stats
 from dispatchlab.studies.bench.processes import SECONDS_BETWEEN_LOOKS, descendants, kill
 from dispatchlab.studies.bench.run import NOT_APPLICABLE, Outcome, Run
+from dispatchlab.studies.bench.versions import solver_version
 from dispatchlab.version import __version__
-
-PACKAGES = {"highs": "highspy", "ipopt": "cyipopt", "scip": "pyscipopt"}
 
 
 def main() -> None:
@@ -34,18 +33,19 @@ def main() -> None:
     # What a solver prints is to be in its place in the log, also if this process is killed.
     sys.stdout = sys.stderr
     parent = psutil.Process(int(sys.argv[1]))
-    run, packed_case = pickle.load(sys.stdin.buffer)
+    run, packed_case, copies = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_end_with_parent, args=(parent,), daemon=True).start()
     with suppress(OSError):
         # When memory runs out, Linux is to kill this process and not the one that stores results.
         Path("/proc/self/oom_score_adj").write_text("1000")
     try:
-        outcome = _solve(run, packed_case)
+        outcome = _solve(run, packed_case, copies)
     except MethodError as error:
         # As a run that does not apply, a seed that fails would drop out of the statistics.
         outcome = {"status": "crashed", "message": "; ".join(error.faults)}
     except InputError as error:
         outcome = {"status": NOT_APPLICABLE, "message": "; ".join(error.faults)}
+        outcome["is_fault"] = _is_fault(error)
     except MemoryError:
         outcome = {"status": "out_of_memory", "message": "an allocation failed"}
     json.dump(outcome | {"peak_memory_mb": _peak_megabytes()}, channel, allow_nan=False)
@@ -65,6 +65,14 @@ def _end_with_parent(parent: psutil.Process) -> None:
     os._exit(1)
 
 
+def _is_fault(error: InputError) -> bool:
+    """Something that the user can mend, and not a case that the contender cannot take."""
+    from dispatchlab.solvers.catalogue import SOLVERS, install_hint
+
+    lacks_a_solver = any(install_hint(name) in str(error) for name in SOLVERS)
+    return lacks_a_solver or not isinstance(error, UnsupportedError)
+
+
 def _of_a_heuristic(result: Any) -> dict[str, Any]:
     """It may settle on the edge of the verifier's tolerance, and so just below a true bound."""
     return {
@@ -73,7 +81,8 @@ def _of_a_heuristic(result: Any) -> dict[str, Any]:
     }
 
 
-def _solve(run: Run, packed_case: bytes) -> Outcome:
+def _solve(run: Run, packed_case: bytes, copies: dict[str, Path]) -> Outcome:
+    """`copies` has this machine's copy of each of the run's sources."""
     if not run.options.get("method") and run.options["solver"] in (None, "highs"):
         # Pyomo's own interfaces to other solvers may need it, and would import it on the clock.
         spare_the_import_of_scipy_stats()
@@ -88,12 +97,12 @@ def _solve(run: Run, packed_case: bytes) -> Outcome:
         import_module("dispatchlab.solving")
         import_module("scipy.optimize")
         import_module("dispatchlab.solvers.catalogue").is_installed(options["solver"] or "highs")
-    with TemporaryDirectory() as folder:
-        if run.sources and options.get("method"):
-            options["method"] = _own_method(options["method"], run.sources, Path(folder))
-        elif run.sources:
-            options["slots"] = _with_own_files(options["slots"], run.sources, Path(folder))
-        result = solve(pickle.loads(zlib.decompress(packed_case)), **options)
+    if options.get("method"):
+        options["method"] = _own_method(options["method"], copies)
+    elif copies:
+        slots = options["slots"].items()
+        options["slots"] = {slot: _own_component(slot, choice, copies) for slot, choice in slots}
+    result = solve(pickle.loads(zlib.decompress(packed_case)), **options)
     keys = ("formulation", "solver", "status", "cost", "bound", "gap")
     remarks = (*result.diagnosis[:1], *map(str, result.violations[:1]), *result.notes)
     remarks = tuple(remark for remark in remarks if remark != NO_BOUND)
@@ -104,59 +113,30 @@ def _solve(run: Run, packed_case: bytes) -> Outcome:
         **{f"{stage}_seconds": seconds for stage, seconds in result.seconds.items()},
         "dispatchlab_version": __version__,
         "pyomo_version": version("pyomo"),
-        "solver_version": _solver_version(result.solver) if result.solver else None,
+        "solver_version": solver_version(result.solver) if result.solver else None,
         "message": "" if result.status == "optimal" else "; ".join(remarks),
         "trace": result.trace,
         **({"schedule": json.dumps(result.to_dict())} if "schedule" in run.keep else {}),
     }
 
 
-def _with_own_files(slots: dict[str, str], sources: dict[str, str], folder: Path) -> dict[str, str]:
-    """The user's components came with the run, as this machine may not have their files."""
-    slots = dict(slots)
-    for slot, choice in slots.items():
-        file, _, function = choice.rpartition(":")
-        if file in sources:
-            (folder / f"{slot}.py").write_text(sources[file], encoding="utf-8")
-            slots[slot] = f"{folder / slot}.py:{function}"
-    return slots
+def _own_component(slot: str, choice: Any, copies: dict[str, Path]) -> Any:
+    """From the copy of its file, under the name that the user gave it."""
+    from dispatchlab.formulations.components import component
+
+    file, _, function = choice.rpartition(":") if isinstance(choice, str) else ("", "", "")
+    if file not in copies:
+        return choice
+    named: Any = partial(component(slot.replace("-", "_"), f"{copies[file]}:{function}"))
+    named.__name__ = choice
+    return named
 
 
-def _own_method(name: str, sources: dict[str, str], folder: Path) -> Any:
-    """Its file came with the run too. A module is imported here."""
+def _own_method(name: str, copies: dict[str, Path]) -> Any:
     from dispatchlab.own_method.loading import own_method
 
     file, _, function = name.rpartition(":")
-    if not file.endswith(".py"):
-        return name
-    (folder / Path(file).name).write_text(sources[file], encoding="utf-8")
-    return replace(own_method(f"{Path(file).name}:{function}", folder), name=name)
-
-
-def _solver_version(solver: str) -> str | None:
-    """The solver's own version, and else that of the package that brings it."""
-    with suppress(Exception):  # Plugins answer in every way there is, and the run is done.
-        module: Any = import_module(PACKAGES.get(solver, "pyomo.environ"))
-        if solver == "highs":
-            return str(module.Highs().version())
-        if solver == "scip":
-            scip = module.Model()
-            parts = scip.getMajorVersion(), scip.getMinorVersion(), scip.getTechVersion()
-        else:
-            is_ipopt = solver == "ipopt"
-            parts = module.IPOPT_VERSION if is_ipopt else _pyomo_solver(solver).version()
-        return ".".join(map(str, parts))
-    with suppress(PackageNotFoundError):
-        return version(PACKAGES.get(solver, solver))
-    return None
-
-
-def _pyomo_solver(name: str) -> Any:
-    from pyomo.environ import SolverFactory
-
-    from dispatchlab.solvers.dialects import dialect
-
-    return SolverFactory(dialect(name).interface)
+    return replace(own_method(f"{copies[file]}:{function}"), name=name) if file in copies else name
 
 
 def _peak_megabytes() -> float | None:

@@ -26,8 +26,10 @@ def on_contenders(measures: Sequence[Measure], comparisons: pd.DataFrame) -> Ite
         own = [row for row in rows if (row["measure"], row["first"]) == (measure.name, best)]
         if not own:
             continue
-        mean = measure.shown(measure.runs.loc[measure.runs["contender"] == best, "value"].mean())
-        amount = _amount(measure.name, mean)
+        runs = measure.common[measure.common["contender"] == best]
+        amount = _amount(measure.name, measure.shown(runs["value"].mean()))
+        if len(measure.common) < len(measure.runs):
+            amount += f" on the {runs['case'].nunique():,} case(s) that all contenders have"
         if all(row["verdict"] == TIED for row in own):
             yield f"{LABELS[measure.name]}: every pair is tied, at {amount}."
             continue

@@ -1,5 +1,6 @@
 """A finished grid: its tables, its pictures and its report."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -54,24 +55,28 @@ PICTURES = {
 
 def results_table(runs: Sequence[Run], outcomes: Mapping[str, Outcome]) -> pd.DataFrame:
     """A row for each run that has an outcome, in the plan's order. Kept files have columns."""
-    rows = [
-        {
-            **{"case": run.case, "contender": run.contender, "case_hash": run.case_hash},
-            **run.options,
-            **{"target_gap": run.options["gap"], "gap": None, "run": run.key},
-            "solver_options": _spelt(run.options.get("solver_options", {})),
-            **outcomes[run.key],
-        }
-        for run in runs
-        if run.key in outcomes
-    ]
-    optional = dict.fromkeys(COUNTS, "Int64") | {"tolerated_cost": "float64"}
-    optional |= dict.fromkeys(FILE_COLUMNS.values(), "object")
-    kinds = COLUMNS | {k: kind for k, kind in optional.items() if any(k in row for row in rows)}
-    table = pd.DataFrame(rows, columns=list(kinds)).astype(kinds)
+    rows = [row_of(run, outcomes[run.key]) for run in runs if run.key in outcomes]
+    table = typed(rows)
     if any(relaxed := [bool(row.get("relax")) for row in rows]):
         table = strength.with_strength(table.assign(relax=relaxed))
     return table.assign(primal_integral=summary.primal_integrals(table, traces_of(outcomes)))
+
+
+def row_of(run: Run, outcome: Outcome) -> dict[str, Any]:
+    return {
+        **{"case": run.case, "contender": run.contender, "case_hash": run.case_hash},
+        **run.options,
+        **{"target_gap": run.options.get("gap"), "gap": None, "run": run.key},
+        "solver_options": _spelt(run.options.get("solver_options", {})),
+        **outcome,
+    }
+
+
+def typed(rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
+    optional = dict.fromkeys(COUNTS, "Int64") | {"tolerated_cost": "float64"}
+    optional |= dict.fromkeys(FILE_COLUMNS.values(), "object")
+    kinds = COLUMNS | {k: kind for k, kind in optional.items() if any(k in row for row in rows)}
+    return pd.DataFrame(list(rows), columns=list(kinds)).astype(kinds)
 
 
 def with_crossed_slots(results: pd.DataFrame, crossed: Mapping[str, Combination]) -> pd.DataFrame:
@@ -83,8 +88,16 @@ def with_crossed_slots(results: pd.DataFrame, crossed: Mapping[str, Combination]
 
 
 def traces_of(outcomes: Mapping[str, Outcome]) -> dict[str, Trace]:
-    """A run that failed has none, and nor has one that was stored before runs kept theirs."""
+    """A run that failed has none."""
     return {k: tuple(map(tuple, o["trace"])) for k, o in outcomes.items() if "trace" in o}
+
+
+def on_old_runs(old_runs: pd.DataFrame) -> Iterator[str]:
+    for cause, count in Counter(old_runs.get("made_with", ())).items():
+        yield (
+            f"{count:,} stored run(s) are old, as they were made with {cause}. "
+            "They are not reused, and are listed in old_runs.csv."
+        )
 
 
 def _spelt(options: Mapping[str, object]) -> str | None:
@@ -98,6 +111,9 @@ class Findings:
     `traces` has (seconds, cost, bound) as they improved, by the column `run`. `own_columns` are the
     user's, and `column_faults` says where their functions failed. `crossed` has the components of
     each contender whose slots are crossed. The `unranked` ran only to prove a bound.
+
+    `unmet` says what the plan asked for and did not get. `old_runs` are in the store, but were
+    made with other software or inputs, and are in no other table. `unread` are files of the store.
     """
 
     results: pd.DataFrame
@@ -108,6 +124,9 @@ class Findings:
     column_faults: tuple[str, ...] = ()
     crossed: dict[str, Combination] = field(default_factory=dict)
     unranked: tuple[str, ...] = ()
+    unmet: tuple[str, ...] = ()
+    old_runs: pd.DataFrame = field(default_factory=pd.DataFrame)
+    unread: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"Findings(runs={len(self.results)}, contradictions={len(self.contradictions)})"
@@ -185,6 +204,7 @@ class Findings:
 
     def warnings(self) -> Iterator[str]:
         yield from (f"Contradiction on {sentence}" for sentence in self.contradictions)
+        yield from self.unmet
         for row in records(self.results[self.results["status"].isin(FAILURES)]):
             seed = "" if row["seed"] is None else f", seed {row['seed']}"
             yield f"{row['contender']} for {row['case']}{seed}: {row['status']}: {row['message']}"
@@ -193,16 +213,8 @@ class Findings:
     def notes(self) -> Iterator[str]:
         if self.results.groupby("contender")["case"].agg(frozenset).nunique() > 1:
             yield "The contenders did not all run the same cases, so their means do not compare."
-        versions = self.results.groupby("contender")[list(VERSIONS[:2])].nunique()
-        by_solver = self.results.groupby("solver")["solver_version"].nunique()
-        if (versions > 1).any(axis=None) or (by_solver > 1).any():
-            yield "The runs were not all made with the same versions: see results.csv."
-        verified = self.results[self.results["status"].isin(summary.VERIFIED)]
-        if untraced := verified["primal_integral"].isna().sum():
-            yield (
-                f"{untraced:,} run(s) were stored without a trace, and so have no primal integral: "
-                "to make them again, use a new folder."
-            )
+        yield from on_old_runs(self.old_runs)
+        yield from (f"Left out of the old runs: {sentence}" for sentence in self.unread)
         if len(self.comparisons) and "intervals" not in self.tables():
             why = ranking.NO_SPREAD
             if self.results["seed"].nunique() < 2:
@@ -231,6 +243,8 @@ class Findings:
                 for name in ("standings", "strength", "intervals", "comparisons", "effects")
             },
             "conclusions": self.conclusions,
+            "unmet": list(self.unmet),
+            "old_runs": records(self.old_runs),
         }
 
     def report(self, title: str) -> Report:
@@ -241,6 +255,9 @@ class Findings:
         runs = self.results[[*RUN_LABELS, *figures, "message"]]
         tables = self.tables()
         views = {k: narrowed(cells(in_units(t)), t.index.nlevels, ROOM) for k, t in tables.items()}
+        if "old_runs" in tables:
+            old = cells(self.old_runs[[*RUN_LABELS, "made_with", *RUN_FIGURES[:-1]]])
+            views["old_runs"] = narrowed(old, len(RUN_LABELS), ROOM)
         return Report(
             title=title,
             facts={

@@ -1,23 +1,24 @@
 """From a plan to its runs: the product of its lists, less what does not apply."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 from dispatchlab.case import Case
 from dispatchlab.errors import InputError, UnsupportedError
+from dispatchlab.formulations.formulation import Formulation
 from dispatchlab.formulations.selection import PURPOSE, slots_needed
 from dispatchlab.options import Options
-from dispatchlab.own_method.loading import counts_evaluations, is_own, is_seeded, own_method
-from dispatchlab.readers.text import read_text
-from dispatchlab.solvers.catalogue import is_installed, options_of, solver_named
+from dispatchlab.own_method.loading import counts_evaluations, is_seeded
+from dispatchlab.solvers.catalogue import SOLVERS, is_installed, options_of, solver_named
 from dispatchlab.solvers.suiting import formulation_for
-from dispatchlab.studies.bench.crossing import Combination, combinations, misfit
+from dispatchlab.studies.bench.crossing import Combination, combinations, misfit, slot_named
 from dispatchlab.studies.bench.fingerprint import case_hash
+from dispatchlab.studies.bench.own_files import own_code
 from dispatchlab.studies.bench.plan import BOTH, BOUND, Plan, Variant
 from dispatchlab.studies.bench.run import GRACE_SECONDS, GRACE_SHARE, KEEPABLE, Run
+from dispatchlab.studies.bench.versions import BESIDE_THE_SOLVERS, Versions, installed
 
 # A refused solver option names its cure as a command's option, which a plan spells in its own way.
 SETTINGS = {
@@ -37,57 +38,97 @@ class Contender:
     name: str
     options: dict[str, Any]
     takes: tuple[str, ...]
-    sources: dict[str, str]
     combination: Combination | None = None
     runs_once: bool = False
 
+    @property
+    def choices(self) -> list[str]:
+        """Its method, or the components that the plan names for it."""
+        return [self.options["method"]] if self.is_method else [*self.options["slots"].values()]
 
-def runs_of(plan: Plan, cases: Mapping[str, Case]) -> tuple[list[Run], list[str]]:
-    """The runs, and a sentence for each that is left out."""
+    @property
+    def is_method(self) -> bool:
+        return "method" in self.options
+
+
+def runs_of(
+    plan: Plan,
+    cases: Mapping[str, Case],
+    versions_of: Callable[[], Versions] | None = None,
+) -> tuple[list[Run], list[str]]:
+    """The runs, and a sentence for each that is left out.
+
+    `versions_of` tells of other machines that make the runs. It is asked once the plan is sound.
+    """
     contenders = list(_contenders(plan))
     _check(plan, cases, contenders)
+    components = [choice for c in contenders if not c.is_method for choice in c.choices]
+    code = own_code(components, plan.methods, plan.path)
+    versions = versions_of() if versions_of else installed([*SOLVERS, *named_solvers(plan)])
     runs, skipped = [], list(_options_without_effect(plan, contenders))
     objections: dict[tuple[str, str], list[str]] = {}
     for name, case in cases.items():
         digest = case_hash(case)
         for contender in contenders:
-            if objection := _objection(plan, case, contender):
-                objections.setdefault((contender.name, objection), []).append(name)
-                continue
+            seeds = plan.seeds if "seed" in contender.takes and not contender.runs_once else []
             threads = plan.threads if "threads" in contender.takes else None
-            options = {"gap": float(plan.gap), "time_limit": float(plan.time_limit)}
+            limits = {"gap": float(plan.gap), "time_limit": float(plan.time_limit)}
+            options: dict[str, Any] = contender.options | limits | {"threads": threads}
+            seeded = [options | {"seed": seed} for seed in seeds] or [options]
+            try:
+                resolved = {} if contender.is_method else _resolved(case, seeded[0]).names()
+            except UnsupportedError as error:
+                objections.setdefault((contender.name, str(error)), []).append(name)
+                continue
+            except InputError as error:
+                faults = (f"{plan.path}: {contender.name}: {fault}" for fault in error.faults)
+                raise InputError(*faults) from None
+            own = [code[choice] for choice in contender.choices if choice in code]
+            software = (*BESIDE_THE_SOLVERS, *_solvers(options.get("solver"), resolved))
             run = Run(
                 case=name,
                 case_hash=digest,
                 contender=contender.name,
-                options=contender.options | options | {"threads": threads},
-                sources=contender.sources,
+                options=options,
+                sources={file: text for each in own for file, text in each.sources.items()},
+                components=resolved,
+                versions={part: versions[part] for part in software if part in versions},
+                imports={module: v for each in own for module, v in each.imports.items()},
                 kill_after=float(
                     plan.kill_after or (1 + GRACE_SHARE) * plan.time_limit + GRACE_SECONDS
                 ),
                 memory_limit=plan.memory_limit and float(plan.memory_limit),
                 keep=_kept(plan, contender),
             )
-            seeds = plan.seeds if "seed" in contender.takes and not contender.runs_once else []
-            runs += [replace(run, options=run.options | {"seed": s}) for s in seeds] or [run]
+            runs += [replace(run, options=each) for each in seeded]
     for (who, objection), names in objections.items():
         places = ["every case"] if len(names) == len(cases) > 1 else names
         skipped += [f"{who} for {place}: {objection}" for place in places]
     return runs, skipped
 
 
+def named_solvers(plan: Plan) -> list[str]:
+    return [*dict.fromkeys([*plan.solvers, *(v.solver for v in plan.formulations if v.solver)])]
+
+
+def entrants(plan: Plan) -> dict[str, str]:
+    """For each contender, what the plan asked for. Not every combination of slots can be built."""
+    return {
+        c.name: c.combination.formulation if c.combination else c.name for c in _contenders(plan)
+    }
+
+
 def crossed_contenders(plan: Plan) -> dict[str, Combination]:
-    models = _contenders(replace(plan, methods=[]))
-    return {c.name: c.combination for c in models if c.combination}
+    return {c.name: c.combination for c in _contenders(plan) if c.combination}
 
 
 def _check(plan: Plan, cases: Mapping[str, Case], contenders: list[Contender]) -> None:
     names = Counter(contender.name for contender in contenders)
     faults = [f"two contenders are called '{n}': rename one" for n in names if names[n] > 1]
-    if crossed := {slot for c in contenders if c.combination for slot in c.combination.choices}:
+    if slots := {slot_named(key) for c in contenders for key in c.options.get("slots", ())}:
         faults += [
             f"slots: {slot} is for {PURPOSE[slot]}, which none of the cases has: leave it out"
-            for slot in sorted(crossed.difference(*map(slots_needed, cases.values())))
+            for slot in sorted(slots.difference(*map(slots_needed, cases.values())))
         ]
     if faults:
         raise InputError(*(f"{plan.path}: {fault}" for fault in faults))
@@ -114,19 +155,7 @@ def _method(plan: Plan, name: str) -> Contender:
     options: dict[str, Any] = {"method": name}
     if plan.max_evaluations and counts_evaluations(name):
         options["max_evaluations"] = plan.max_evaluations
-    sources = _method_source(plan, name) if is_own(name) else {}
-    return Contender(name, options, ("seed",) if is_seeded(name) else (), sources)
-
-
-def _method_source(plan: Plan, name: str) -> dict[str, str]:
-    """A module does not travel, but its text too must tell one version's runs from another's."""
-    try:
-        file = own_method(name, plan.path.parent).file
-    except InputError as error:
-        raise InputError(*(f"{plan.path}: {fault}" for fault in error.faults)) from error
-    if file is None or not file.endswith(".py"):
-        return {}
-    return {name.rpartition(":")[0]: read_text(Path(file), [])}
+    return Contender(name, options, ("seed",) if is_seeded(name) else ())
 
 
 def _combined(plan: Plan, variant: Variant, solver: str | None) -> Iterator[Contender]:
@@ -141,7 +170,6 @@ def _combined(plan: Plan, variant: Variant, solver: str | None) -> Iterator[Cont
             f"{variant.name} [{chosen}]{on}" if choices else variant.name + on,
             options | {"slots": slots} | settings | own,
             takes,
-            _sources(plan, slots),
             Combination(variant.name + on, choices) if choices else None,
         )
 
@@ -175,12 +203,7 @@ def _in_a_plan(fault: str) -> str:
 
 def _kept(plan: Plan, contender: Contender) -> list[str]:
     kept = [what for what in KEEPABLE if what in plan.keep]
-    return [what for what in kept if not (what == "log" and "method" in contender.options)]
-
-
-def _sources(plan: Plan, slots: Mapping[str, str]) -> dict[str, str]:
-    files = [choice.rpartition(":")[0] for choice in slots.values()]
-    return {f: read_text(plan.path.parent / Path(f), []) for f in files if f.endswith(".py")}
+    return [what for what in kept if not (what == "log" and contender.is_method)]
 
 
 def _options_without_effect(plan: Plan, contenders: list[Contender]) -> Iterator[str]:
@@ -193,19 +216,23 @@ def _options_without_effect(plan: Plan, contenders: list[Contender]) -> Iterator
             yield f"{contender.name} with {plan.threads} threads: it runs on one"
         if plan.max_evaluations and "max_evaluations" not in contender.options:
             yield f"{contender.name} with max_evaluations: it counts none, so it runs to its end"
-        if "log" in plan.keep and "method" in contender.options:
+        if "log" in plan.keep and contender.is_method:
             yield f"{contender.name} with a log: it uses no solver"
 
 
-def _objection(plan: Plan, case: Case, contender: Contender) -> str | None:
-    """What can be told without building the case's model. The rest is told by the run itself."""
-    if "method" in contender.options:
-        return None
-    asked = {key: contender.options[key] for key in ("formulation", "slots", "segments")}
-    try:
-        formulation, _ = formulation_for(case, Options(**asked))
-    except UnsupportedError as error:
-        return str(error)
-    except InputError as error:
-        raise InputError(*(f"{plan.path}: {contender.name}: {f}" for f in error.faults)) from None
-    return misfit(formulation) if asked["slots"] else None
+def _resolved(case: Case, options: dict[str, Any]) -> Formulation:
+    """It refuses what can be told without building the model. The rest is told by the run."""
+    if options["solver"] and not is_installed(options["solver"]):
+        options = options | {"solver": None}  # Only a cluster's workers have it.
+    formulation, _ = formulation_for(case, Options(**options))
+    if options["slots"] and (objection := misfit(formulation)):
+        raise UnsupportedError(objection)
+    return formulation
+
+
+def _solvers(named: str | None, components: Mapping[str, str]) -> list[str]:
+    """Those that may take part. HiGHS helps every solver, and takes every linear model."""
+    if named:
+        return ["highs", named]
+    is_linear = not any(name == "exact" or ":" in name for name in components.values())
+    return ["highs"] if is_linear else [*SOLVERS]

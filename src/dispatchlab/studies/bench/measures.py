@@ -51,8 +51,16 @@ class Measure:
         return float(np.exp(value) - summary.SHIFT_SECONDS if self.name == SECONDS else value)
 
     @cached_property
+    def common(self) -> pd.DataFrame:
+        """The runs of the cases that every contender has, if there are any, or else all."""
+        takers = self.runs.groupby("case")["contender"].transform("nunique")
+        runs = self.runs[takers == self.runs["contender"].nunique()]
+        return runs if len(runs) else self.runs
+
+    @cached_property
     def ranked(self) -> list[str]:
-        means = self.runs.groupby("contender", sort=False)["value"].mean()
+        """No contender gains from leaving out a hard case."""
+        means = self.common.groupby("contender", sort=False)["value"].mean()
         return list(means.round(12).sort_values(kind="stable").index)
 
     @cached_property
@@ -87,8 +95,7 @@ def _values(results: pd.DataFrame) -> Iterator[tuple[str, "pd.Series[float]", "p
     seconds = summary.counted_seconds(summary.timed(results))
     yield SECONDS, (seconds + summary.SHIFT_SECONDS).map(np.log), ~solved
 
-    untraced = results.loc[verified & results["primal_integral"].isna(), "contender"]
-    yield INTEGRAL, results["primal_integral"].mask(results["contender"].isin(untraced)), ~verified
+    yield INTEGRAL, results["primal_integral"], ~verified
 
     # Proven costs differ only within the gap that was asked for, which ranks nobody.
     relaxed, best = summary.is_relaxed(results), summary.best_costs(results)

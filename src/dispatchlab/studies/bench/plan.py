@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from math import inf, isfinite
 from pathlib import Path
 from typing import Any
@@ -222,8 +223,16 @@ def _variant_faults(table: dict[str, Any]) -> Iterator[str]:
         yield "a table needs a name"
     elif isinstance(preset, str) and preset not in known:
         yield f"no formulation '{preset}'; {suggestion(preset, known)}"
+    elif "preset" not in table and isinstance(name, str) and (meant := _misspelt_preset(name)):
+        yield f"{name}: did you mean '{meant}'? For a name of your own, add preset = \"{DEFAULT}\""
     if _is_slot_table(slots := table.get("slots", {})):
         yield from (f"{name}: slots: {fault}" for fault in crossing.slot_faults(slots))
+
+
+def _misspelt_preset(name: str) -> str | None:
+    """A table of that name would start from the default, and pass for the preset."""
+    close = get_close_matches(name.lower(), PRESETS, n=1, cutoff=0.8)
+    return close[0] if close and close[0] not in name else None
 
 
 def _contradictions(given: Mapping[str, Any], variants: list[Variant]) -> Iterator[str]:

@@ -50,9 +50,7 @@ def summarise(results: pd.DataFrame, own_columns: Sequence[str] = ()) -> pd.Data
         peak_memory_mb=("peak_memory_mb", "max"),
     )
     table["peak_memory_mb"] = table["peak_memory_mb"].round()
-    # A mean without the runs that lack a trace would not compare with the others.
-    integrals = results[best.notna()].groupby("contender")["primal_integral"]
-    table["primal_integral"] = integrals.agg(lambda values: values.mean(skipna=False))
+    table["primal_integral"] = results.groupby("contender")["primal_integral"].mean()
     for name in own_columns:
         if results[name].dtype.kind in "biuf":
             table[name] = results[name].astype("float64").groupby(results["contender"]).mean()
@@ -85,15 +83,15 @@ def best_costs(results: pd.DataFrame) -> "pd.Series[float]":
 
 
 def primal_integrals(results: pd.DataFrame, traces: Mapping[str, Sequence[Point]]) -> list[float]:
-    """Up to the time limit, against the best cost of the case. NaN where either is unknown."""
+    """Up to the time limit, against the best cost of the case. NaN where there is none."""
     integrals = []
     needed = results[["run", "status", "cost", "total_seconds", "time_limit"]].to_numpy().tolist()
     references = best_costs(results).mask(is_relaxed(results))
     for (key, status, cost, seconds, span), best in zip(needed, references, strict=True):
-        if np.isnan(best) or (status in VERIFIED and key not in traces):
+        if np.isnan(best):
             integrals.append(np.nan)
         elif status in VERIFIED:
-            integrals.append(primal_integral(traces[key], (seconds, cost), best, span))
+            integrals.append(primal_integral(traces.get(key, ()), (seconds, cost), best, span))
         else:
             integrals.append(span)
     return integrals

@@ -7,17 +7,22 @@ import platform
 import signal
 import subprocess
 import sys
-from collections.abc import Callable
-from contextlib import suppress
-from tempfile import TemporaryFile
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from io import BytesIO
+from pathlib import Path
+from tempfile import TemporaryDirectory, TemporaryFile
 from threading import Thread
 from time import monotonic
+from tokenize import detect_encoding
 from typing import IO
 
 import psutil
 
+from dispatchlab.studies.bench.own_files import versions_here
 from dispatchlab.studies.bench.processes import SECONDS_BETWEEN_LOOKS, descendants, kill
 from dispatchlab.studies.bench.run import Outcome, Run
+from dispatchlab.studies.bench.versions import installed
 from dispatchlab.version import __version__
 
 CHILD = (sys.executable, "-P", "-m", "dispatchlab.studies.bench.child")
@@ -28,7 +33,8 @@ def supervise(run: Run, packed_case: bytes, cancelled: Callable[[], bool] = bool
     """The process has a session of its own, so that Ctrl-C cannot pass for a time limit."""
     threads = run.options.get("threads")
     environment = os.environ | dict.fromkeys(THREAD_VARIABLES if threads else (), str(threads))
-    with TemporaryFile() as answer, TemporaryFile() as log:
+    found = installed() | versions_here(run.imports) if run.versions else {}
+    with TemporaryFile() as answer, TemporaryFile() as log, _copies(run.sources) as copies:
         with subprocess.Popen(
             (*CHILD, str(os.getpid())),
             stdin=subprocess.PIPE,
@@ -38,7 +44,7 @@ def supervise(run: Run, packed_case: bytes, cancelled: Callable[[], bool] = bool
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         ) as process:
-            message = pickle.dumps((run, packed_case))
+            message = pickle.dumps((run, packed_case, copies))
             sender = Thread(target=_send, args=(process.stdin, message), daemon=True)
             sender.start()
             offspring: set[psutil.Process] = set()
@@ -52,8 +58,29 @@ def supervise(run: Run, packed_case: bytes, cancelled: Callable[[], bool] = bool
             log.seek(0)
             outcome["log"] = log.read().decode(errors="replace")
     peak = round(max(peak, outcome.get("peak_memory_mb") or 0), 1)
-    known = {"dispatchlab_version": __version__, "host": platform.node()}
-    return known | outcome | {"peak_memory_mb": peak}
+    known = {"dispatchlab_version": __version__, "host": platform.node(), "versions": found}
+    texts = {key: _as_named(outcome[key], copies) for key in ("message", "log") if key in outcome}
+    return known | outcome | texts | {"peak_memory_mb": peak}
+
+
+@contextmanager
+def _copies(sources: dict[str, str]) -> Iterator[dict[str, Path]]:
+    """The user's files came with the run, as this machine may not have them."""
+    with ExitStack() as stack:
+        copies = {}
+        for file, text in sources.items():
+            folder = stack.enter_context(TemporaryDirectory(ignore_cleanup_errors=True))
+            encoding, _ = detect_encoding(BytesIO(text.encode()).readline)
+            copies[file] = Path(folder).resolve() / Path(file).name
+            copies[file].write_text(text, encoding=encoding)
+        yield copies
+
+
+def _as_named(text: str, copies: dict[str, Path]) -> str:
+    """With the user's own paths, in place of those of the copies."""
+    for file, copy in copies.items():
+        text = text.replace(f"{copy.parent}{os.sep}", file.removesuffix(copy.name))
+    return text
 
 
 def _send(pipe: IO[bytes], message: bytes) -> None:

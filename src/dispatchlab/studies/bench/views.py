@@ -41,6 +41,10 @@ CAPTIONS = {
         "difference is how much more the second has."
     ),
     "results": "A row a run, with its true cost. The file results.csv has every column.",
+    "old_runs": (
+        "Stored runs that were made with other software or other inputs. They take no part in any "
+        "other table or in any picture. The file old_runs.csv has every column."
+    ),
 }
 
 
