@@ -50,11 +50,11 @@ def test_a_zipped_folder_and_its_faults(tmp_path):
         dl.load(zipped(path, {"a/units.csv": UNITS, "b/units.csv": UNITS}))
 
 
-def test_a_compressed_copy_gives_way_to_the_table(tmp_path):
+def test_a_compressed_table_that_differs_from_the_plain_one_is_refused(tmp_path):
     (tmp_path / "units.csv").write_bytes(UNITS)
     (tmp_path / "generators.csv.gz").write_bytes(gzip.compress(b"unit,p_max\nOld,1"))
-    (tmp_path / "backup.zip").write_bytes(b"")
-    assert list(dl.load(tmp_path, demand=1).units) == ["A"]
+    with pytest.raises(dl.InputError, match=r"generators\.csv\.gz: the units table is already"):
+        dl.load(tmp_path, demand=1)
 
 
 def test_limits_and_damage(tmp_path, monkeypatch):

@@ -1,12 +1,27 @@
 """A case folder, a workbook or a lone table of units to a case."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from dispatchlab.case import Case
 from dispatchlab.errors import InputError
+from dispatchlab.readers.case_files import (
+    ASIDES,
+    PLAIN_TEXT,
+    READ_SUFFIXES,
+    SETTINGS,
+    TABLES,
+    WORKBOOKS,
+    CaseFile,
+    Role,
+    by_name,
+    classify,
+    starts_as_input,
+    table_meant,
+    table_named,
+    tables_below,
+)
 from dispatchlab.readers.delimited import read_delimited
 from dispatchlab.readers.packed import inner, is_packed, suffix_of
 from dispatchlab.readers.shared_sheet import cut_table_below, split_demand_beside
@@ -15,18 +30,13 @@ from dispatchlab.readers.tables.assembly import assemble
 from dispatchlab.readers.tables.catalogue import SCHEMAS
 from dispatchlab.readers.tables.frames import demand_grid
 from dispatchlab.readers.tables.settings import overridden
-from dispatchlab.readers.tables.spellings import TABLE_SPELLINGS, hint, spelt, squeezed
-from dispatchlab.readers.tables.table import Grid, Report
-from dispatchlab.readers.text import read_toml
-from dispatchlab.readers.workbook import read_workbook
+from dispatchlab.readers.tables.spellings import squeezed
+from dispatchlab.readers.tables.table import Grid, Report, listed
+from dispatchlab.readers.text import read_bytes, read_start, read_toml
+from dispatchlab.readers.workbook import read_sheets, read_workbook
 
-SETTINGS_SHEET = "case"
-DELIMITED = (".csv", ".tsv", ".txt", ".tab")
-WORKBOOKS = (".xlsx", ".xlsm")
+SETTINGS_SHEET = SETTINGS
 _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
-_TABLES = {squeezed(name): name for name in (*SCHEMAS, "measurements")}
-# Printed figures to compare with, and prose: neither is an input.
-_ASIDES = ("published", "note", "notes", "readme")
 
 
 @dataclass
@@ -46,17 +56,39 @@ class Contents:
             self.report.faults.append(f"{grid.source}: the {table} table is already in {other}")
         self.grids.setdefault(table, grid)
 
-    def add_unknown(self, source: object, name: str, ending: str = "") -> None:
-        meant = hint(_stem(name), _TABLES.values(), {})
-        cure = f"did you mean '{meant}{ending}'?" if meant else "if it is one of ours, rename it"
+    def add_unknown(self, source: object, name: str, ending: str | None = "") -> None:
+        """`ending` is what the name must keep, or None if no name would have it read."""
+        meant = table_meant(name)
+        if meant and meant not in self.grids:
+            cure = f"did you mean '{meant}{ending}'?"
+            cure = (
+                cure
+                if ending is not None
+                else f"if it is the {meant} table, save it as {meant}.csv"
+            )
+        elif ending is None or ending.lower() == ".zip":
+            cure = "if it is part of the case, save what it holds as .csv tables or as case.toml"
+        else:
+            cure = "if it is one of ours, rename it"
         self.unknown[str(source)] = f"unknown table '{name}': {cure}"
+
+
+def is_case_file(file: Path) -> bool:
+    """Could reading its folder as a case use this file, or refuse it?"""
+    return classify(file).is_input
+
+
+def is_workbook(path: Path) -> bool:
+    """A name such as storage.zip does not say, but a workbook starts as every zip archive does."""
+    suffix = suffix_of(path)
+    return suffix in WORKBOOKS if suffix else read_start(path, 4).startswith(b"PK\3\4")
 
 
 def read_table_file(path: Path, notes: list[str]) -> Grid:
     """A file that holds one table."""
     if suffix_of(path) in _OTHER_SPREADSHEETS:
         raise InputError(f"{path}: save it as .xlsx or .csv, since {suffix_of(path)} is not read")
-    if suffix_of(path) not in WORKBOOKS:
+    if not is_workbook(path):
         return read_delimited(path, notes)
     sheets = read_workbook(path)
     if len(sheets) != 1:
@@ -69,7 +101,7 @@ def read_contents(path: Path, lone_table: str = "units") -> Contents:
     contents = Contents(path, str(path))
     if path.is_dir():
         _read_folder(contents)
-    elif suffix_of(path) in WORKBOOKS:
+    elif is_workbook(path):
         _read_sheets(contents, lone_table)
     else:
         contents.add(lone_table, read_table_file(path, contents.report.notes))
@@ -92,7 +124,7 @@ def read_case(path: Path, name: str, demand: float | None, options: Mapping[str,
         grids["demand"] = demand_grid(demand, SCHEMAS["demand"], report.notes)
     if log := grids.pop("measurements", None):
         report.notes.append(f"{log.source} is a plant log for fitting curves: it is not solved.")
-    if _table_of(_stem(path.name)) == "units" and len(grids) == 2 and not replaces_demand:
+    if by_name(path).subject == "units" and path.is_file():
         _note_neighbours(path, report)
     report.cures.offered_as = "options"
     settings, source = overridden(contents.settings, options), contents.settings_source
@@ -101,82 +133,139 @@ def read_case(path: Path, name: str, demand: float | None, options: Mapping[str,
 
 
 def _note_neighbours(path: Path, report: Report) -> None:
-    names = [f"{table}.csv" for table in SCHEMAS if table != "units"] + ["case.toml"]
-    if path.is_file() and (beside := [name for name in names if path.with_name(name).exists()]):
+    """A file that is given by name is read alone."""
+    try:
+        files = [by_name(file) for file in sorted(path.parent.iterdir()) if not file.is_dir()]
+    except OSError:
+        return
+    others = [file for file in files if file.subject not in ("units", "measurements")]
+    if beside := [file.path.name for file in others if file.role is Role.READ]:
         report.notes.append(f"Only {path} was read. Give its folder to use {', '.join(beside)}.")
 
 
 def _read_folder(contents: Contents) -> None:
     try:
-        files = sorted(contents.path.iterdir())
+        paths = sorted(contents.path.iterdir())
+        files, folders = list(map(classify, paths)), list(filter(Path.is_dir, paths))
     except OSError as error:
         raise InputError(f"{contents.path}: cannot be read: {error.strerror}") from None
+    read: dict[str | None, Path] = {}
     failures: list[str] = []
-    # A spare copy gives way to the table itself.
-    for file in sorted(files, key=_may_be_spare):
+    for file in sorted(files, key=_rank):
         try:
-            if is_case_file(file):
-                _read_member(contents, file)
+            if file.role is not Role.READ:
+                _account_for(contents, file, read.get(file.subject))
+            elif read.setdefault(file.subject, file.path) != file.path:
+                _account_for_twin(contents, file, read[file.subject])
+            else:
+                _read_file(contents, file)
         except InputError as error:
             failures += error.faults
     if failures:
         raise InputError(*contents.report.faults, *failures)
+    if "units" in read:
+        _account_for_subfolders(contents, folders, read)
+    if doubtful := [
+        f.path.name for f in files if f.role is Role.DOUBTFUL and f.subject not in read
+    ]:
+        left = listed("file", doubtful)
+        contents.report.notes.append(f"{contents.path}: passed over as no table of a case: {left}.")
 
 
-def is_case_file(file: Path) -> bool:
-    """Would reading its folder as a case use this file, or refuse it?"""
-    stem, suffix = _stem(file.name), suffix_of(file)
-    if file.name.startswith((".", "~$")) or stem in _ASIDES:
-        return False
-    if suffix == ".txt" or (is_packed(file) and suffix in (*DELIMITED, *WORKBOOKS)):
-        return _table_of(stem) is not None or (stem == SETTINGS_SHEET and not is_packed(file))
-    return file.suffix.casefold() in (".toml", *DELIMITED, *WORKBOOKS, *_OTHER_SPREADSHEETS)
+def _rank(file: CaseFile) -> tuple[bool, bool, bool]:
+    """Of two files for one table, the one that is most plainly that table comes first."""
+    return file.role is not Role.READ, suffix_of(file.path) in PLAIN_TEXT, is_packed(file.path)
 
 
-def _may_be_spare(file: Path) -> bool:
-    is_other_text = suffix_of(file) == ".txt" and _stem(file.name) not in (*_TABLES, SETTINGS_SHEET)
-    return is_packed(file) or is_other_text
+def _read_file(contents: Contents, file: CaseFile) -> None:
+    notes = contents.report.notes
+    if file.subject == SETTINGS_SHEET:
+        contents.settings_source = str(file.path)
+        contents.settings = read_toml(file.path, notes)
+    elif file.subject:
+        contents.add(file.subject, read_table_file(file.path, notes))
 
 
-def _stem(name: str) -> str:
-    """Windows hides extensions, and so people save units.csv.csv and case.toml.txt."""
-    name = inner(Path(name)).name if is_packed(Path(name)) else name
-    return squeezed(re.sub(r"(\.(csv|tsv|tab|txt|toml|xls.?|ods|numbers))+$", "", name.casefold()))
-
-
-def _table_of(stem: str) -> str | None:
-    return _TABLES.get(stem) or spelt(stem, SCHEMAS, TABLE_SPELLINGS)
-
-
-def _read_member(contents: Contents, file: Path) -> None:
-    stem, notes = _stem(file.name), contents.report.notes
-    is_toml, table = ".toml" in file.name.casefold(), _table_of(stem)
-    if is_toml and stem == SETTINGS_SHEET and contents.settings_source == str(contents.path):
-        contents.settings_source = str(file)
-        contents.settings = read_toml(file, notes)
-    elif is_toml:
-        cause = f"unknown settings file '{file.name}': the settings go in one case.toml"
-        contents.report.faults.append(f"{file}: {cause}")
-    elif table in contents.grids and _may_be_spare(file):
-        notes.append(f"{file} is passed over, as the {table} table is in another file.")
-    elif table:
-        contents.add(table, read_table_file(file, notes))
+def _account_for_twin(contents: Contents, file: CaseFile, first: Path) -> None:
+    """A copy, such as gzip -k leaves, says nothing new. Of two that differ, either may be meant."""
+    if read_bytes(file.path) == read_bytes(first):
+        return
+    place = _place_of(file, first)
+    if suffix_of(file.path) == ".txt" and not starts_as_input(file.path):
+        contents.report.notes.append(f"{file.path} is passed over, as {place}.")
     else:
-        contents.add_unknown(file, file.name, ".csv")
+        raise InputError(f"{file.path}: {place}, and the two differ: move one out of the folder")
+
+
+def _account_for(contents: Contents, file: CaseFile, in_use: Path | None) -> None:
+    """A file that is not read. `in_use` is the one that is read for the same subject."""
+    path, role = file.path, file.role
+    if role is Role.UNKNOWN:
+        contents.add_unknown(path, path.name, _ending(path))
+    elif role is Role.COPY and in_use:
+        contents.report.notes.append(f"{path} is passed over, as {_place_of(file, in_use)}.")
+    elif role is Role.COPY:
+        cause = f"is not read, and there is no {_usual_name(file)}: to use it, save it so"
+        contents.unknown[str(path)] = cause
+    elif role is Role.UNREADABLE and in_use:
+        contents.unknown[str(path)] = f"is not read, and {_place_of(file, in_use)}"
+    elif role is Role.UNREADABLE:
+        # No option passes over it, since the case would then lack what its name promises.
+        what = "the settings" if file.subject == SETTINGS_SHEET else f"the {file.subject} table"
+        raise InputError(
+            f"{path}: could hold {what}, but is not read in this form: "
+            f"save it as {_usual_name(file)}, or move it out of the folder"
+        )
+
+
+def _account_for_subfolders(
+    contents: Contents, folders: list[Path], read: Collection[str | None]
+) -> None:
+    """No subfolder is read, so one that has what the case lacks is refused."""
+    others = []
+    for folder in folders:
+        for place, files in tables_below(folder):
+            if lacking := [file for file in files if file.subject and file.subject not in read]:
+                contents.unknown[str(lacking[0].path)] = (
+                    "is in a subfolder, which is not read: to use it, save it as "
+                    f"{contents.path / _usual_name(lacking[0])}"
+                )
+            else:
+                others.append(place.relative_to(contents.path).as_posix())
+    if others:
+        left = listed("subfolder", others)
+        contents.report.notes.append(f"{contents.path}: the tables in the {left} are not read.")
+
+
+def _usual_name(file: CaseFile) -> str:
+    return "case.toml" if file.subject == SETTINGS_SHEET else f"{file.subject}.csv"
+
+
+def _place_of(file: CaseFile, in_use: Path) -> str:
+    what = "settings are" if file.subject == SETTINGS_SHEET else f"{file.subject} table is"
+    return f"the {what} already in {in_use}"
+
+
+def _ending(file: Path) -> str | None:
+    """The suffixes that a file keeps when it is renamed. None if it would still not be read."""
+    ending = inner(file).suffix + (file.suffix if is_packed(file) else "")
+    return ending if suffix_of(file) in READ_SUFFIXES else None
 
 
 def _read_sheets(contents: Contents, lone_table: str) -> None:
-    sheets = read_workbook(contents.path)
-    for title, grid in sheets.items():
+    sheets, unknown = read_sheets(contents.path), []
+    for title, sheet in sheets.items():
         key = squeezed(title.casefold().removesuffix(".csv").removesuffix(".toml"))
-        if key in _TABLES or len(sheets) == 1:
-            contents.add(_TABLES.get(key, lone_table), grid)
-        elif table := _table_of(key):
-            contents.add(table, grid)
+        if key in TABLES or len(sheets) == 1:
+            contents.add(TABLES.get(key, lone_table), sheet.computed())
+        elif table := table_named(key):
+            contents.add(table, sheet.computed())
         elif key in (SETTINGS_SHEET, "settings"):
-            _read_settings_sheet(contents, grid)
-        elif key not in _ASIDES:
-            contents.add_unknown(grid.source, title)
+            _read_settings_sheet(contents, sheet.computed())
+        elif key not in ASIDES:
+            unknown.append((sheet.grid.source, title))
+    for source, title in unknown:
+        contents.add_unknown(source, title)
 
 
 def _read_settings_sheet(contents: Contents, grid: Grid) -> None:
@@ -194,8 +283,8 @@ def _read_settings_sheet(contents: Contents, grid: Grid) -> None:
     for label, row in zip(grid.labels[start:], rows[start:], strict=True):
         filled = {h: c for h, c in zip(headings, row, strict=False) if not cells.is_empty(c)}
         key = cells.text(filled.get("setting"))
-        if key in contents.settings or filled.keys() - {"setting", "value", *_ASIDES}:
+        if key in contents.settings or filled.keys() - {"setting", "value", *ASIDES}:
             cause = "each setting has one row, with the columns setting, value and perhaps note"
             contents.report.faults.append(f"{grid.source}, row {label}: {cause}")
-        elif filled.keys() - _ASIDES:
+        elif filled.keys() - ASIDES:
             contents.settings[key] = filled.get("value")

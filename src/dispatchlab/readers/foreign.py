@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dispatchlab.errors import InputError
-from dispatchlab.readers.folder import is_case_file
-from dispatchlab.readers.packed import suffix_of
+from dispatchlab.readers.case_files import Role, by_name, classify
+from dispatchlab.readers.packed import is_packed, suffix_of
 from dispatchlab.readers.pypsa.recognition import is_pypsa
-from dispatchlab.readers.text import read_bytes
+from dispatchlab.readers.text import read_start
 
 _COPY = "copy its units into a table with the columns unit, p_min, p_max, c2, c1 and c0"
 _BY_PANDAS = "read it with pandas, and give the tables to Case.from_frames or save them as CSV"
@@ -120,19 +120,18 @@ def foreign_formats(path: Path) -> Iterator[str]:
         files = sorted(path.iterdir()) if path.is_dir() else None
     except OSError:
         return
-    if files is None:
-        yield from _of_file(path)
-        return
-    names = {file.name.casefold() for file in files}
+    names = {file.name.casefold() for file in files or ()}
     if is_pypsa(path):
         yield f"{path}: is a PyPSA network, which has a fixed format: give no options for columns"
+    elif files is None:
+        yield from _of_file(path)
     elif {"gen.csv", "timeseries_pointers.csv"} <= names or names & {"sourcedata", "rts_data"}:
         yield f"{path}: is an RTS-GMLC folder that is zipped or incomplete: {_RTS}"
     elif (tables := _tables(files)) and not any(map(_OWN_CASE.search, names)) and _scenarios(files):
         yield f"{path}: holds UnitCommitment.jl's scenarios, and tables: take {tables[0].name} out"
     else:
-        for file in filter(is_case_file, files):
-            yield from _of_file(file)
+        for file in map(classify, files):
+            yield from _of_file(file.path) if file.role is Role.READ else ()
 
 
 def scenario_files(path: Path) -> list[Path]:
@@ -141,7 +140,18 @@ def scenario_files(path: Path) -> list[Path]:
         files = sorted(path.iterdir())
     except OSError:
         return []
-    return [] if _tables(files) else _scenarios(files)
+    scenarios = [] if _tables(files) else _scenarios(files)
+    others = [classify(file) for file in files if file not in scenarios] if scenarios else []
+    strays = [
+        file.path
+        for file in others
+        if file.is_input or (file.role is not Role.NO_INPUT and _is_scenario(file.path))
+    ]
+    if strays:
+        cause = "could be a scenario, but is not read in this form"
+        cure = f"{_UNITCOMMITMENT_JL.cure}, or move it out of the folder"
+        raise InputError(*(f"{file}: {cause}: unpack it if need be and {cure}" for file in strays))
+    return scenarios
 
 
 def _ending_in(files: list[Path], *suffixes: str) -> list[Path]:
@@ -149,17 +159,25 @@ def _ending_in(files: list[Path], *suffixes: str) -> list[Path]:
 
 
 def _tables(files: list[Path]) -> list[Path]:
-    return _ending_in(files, ".csv", ".tsv", ".xlsx")
+    tables = _ending_in(files, ".csv", ".tsv", ".xlsx")
+    named = [file for file in files if by_name(file).role is Role.READ]
+    return tables or [file for file in named if classify(file).role is Role.READ]
 
 
 def _scenarios(files: list[Path]) -> list[Path]:
-    documents = _ending_in(files, ".json")
-    is_theirs = any(re.search(_UNITCOMMITMENT_JL.mark, _start(file)) for file in documents[:5])
-    return documents if is_theirs else []
+    """Packing may have replaced the suffix, as in s1.gz."""
+    bare = [file for file in _ending_in(files, "") if is_packed(file)]
+    bare = [file for file in bare if classify(file).role is not Role.NO_INPUT]
+    documents = sorted(_ending_in(files, ".json") + bare)
+    return documents if any(map(_is_scenario, documents[:5])) else []
+
+
+def _is_scenario(file: Path) -> bool:
+    return bool(re.search(_UNITCOMMITMENT_JL.mark, read_start(file, _LOOKED_AT)))
 
 
 def _of_file(path: Path) -> list[str]:
-    start, suffix = _start(path), suffix_of(path)
+    start, suffix = read_start(path, _LOOKED_AT), suffix_of(path)
     # A MATLAB program may hold any words, so only its first bytes can speak against it.
     start = start[:60] if suffix == ".m" else start
     by_mark = [known for known in _FORMATS if re.search(known.mark, start)]
@@ -170,10 +188,3 @@ def _of_file(path: Path) -> list[str]:
     if re.match(rb"(?i)\W*(unit|name|p_?m[ai][xn])\s*[,;\t]", start):
         by_suffix = []
     return [f"{path}: is {known.name}: {known.cure}" for known in (by_mark + by_suffix)[:1]]
-
-
-def _start(path: Path) -> bytes:
-    try:
-        return read_bytes(path)[:_LOOKED_AT]
-    except InputError:
-        return b""

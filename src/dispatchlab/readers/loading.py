@@ -11,11 +11,13 @@ from dispatchlab.case.window import Periods, ends_of
 from dispatchlab.errors import InputError, suggestion
 from dispatchlab.instances import folders
 from dispatchlab.readers import orlib, rts_gmlc
-from dispatchlab.readers.folder import read_case
+from dispatchlab.readers.case_files import by_name
+from dispatchlab.readers.folder import is_workbook, read_case
 from dispatchlab.readers.foreign import foreign_formats, scenario_files
+from dispatchlab.readers.foreign_tables import foreign_tables
 from dispatchlab.readers.json_case import read_json_case
 from dispatchlab.readers.matpower import read_matpower
-from dispatchlab.readers.packed import inner, members, suffix_of
+from dispatchlab.readers.packed import inner, is_zip, members, suffix_of
 from dispatchlab.readers.pglib_files import PREFIXES, pglib_path
 from dispatchlab.readers.pypsa.recognition import is_pypsa
 from dispatchlab.readers.text import stored_bytes
@@ -37,7 +39,8 @@ def load(
     `demand`, in MW, completes a lone table of units, or replaces the demand of a case with one
     period and one area. `coefficients`, such as "c2,c1,c0", says what columns a, b and c are.
     `columns` maps the user's headings to ours, and `ignore_unknown` passes over the others.
-    `empty_cost` is the cost per MWh of a unit whose cost is empty. `periods` keeps a part of the horizon.
+    `empty_cost` is the cost per MWh of a unit whose cost is empty.
+    `periods` keeps a part of the horizon.
     """
     path, name, notes = _locate(source)
     given = {"coefficients": coefficients, "columns": columns or None, "empty_cost": empty_cost}
@@ -48,14 +51,15 @@ def load(
         _refuse_options(path, options)
         case = rts_gmlc.read_rts_gmlc(tables, name, notes, periods)
         return case if demand is None else case.with_demand(demand)
-    is_zip = path.suffix.lower() == ".zip" and not path.is_dir()
-    case = (_read_zip if is_zip else _read)(path, name, notes, demand, options)
+    read = _read_zip if is_zip(path) and not path.is_dir() else _read
+    case = read(path, name, notes, demand, options)
     return case if periods is None else case.window(*ends_of(periods))
 
 
 def _refuse_options(path: Path, options: Mapping[str, object]) -> None:
     if options:
-        raise InputError(f"{path}: has a fixed format, so {' and '.join(options)} cannot be given")
+        given = " and ".join(options)
+        raise InputError(f"{path}: has a fixed format, so {given} cannot be given: leave it out")
 
 
 def _read_zip(
@@ -66,8 +70,14 @@ def _read_zip(
     with TemporaryDirectory() as scratch:
         try:
             for file, data in files.items():
+                Path(scratch, file).parent.mkdir(parents=True, exist_ok=True)
                 Path(scratch, file).write_bytes(data)
-            entry = Path(scratch, *(files if len(files) == 1 else ()))
+            top = [file.name for file in files if len(file.parts) == 1]
+            # The other tables of a lone table of units may have strayed into a subfolder.
+            is_lone = len(top) == 1 and (
+                len(files) == 1 or by_name(Path(top[0])).subject != "units"
+            )
+            entry = Path(scratch, *(top if is_lone else ()))
             case = _read(entry, name, notes, demand, options)
         except OSError as error:
             raise InputError(f"{path}: cannot be unpacked: {error.strerror}") from None
@@ -83,8 +93,9 @@ def _read(
         _refuse_options(path, options)
         case = orlib.read_orlib(path, name, notes)
         return case if demand is None else case.with_demand(demand)
-    # With options, a folder is the user's own tables under PyPSA's headings.
-    if not (options and path.is_dir()) and is_pypsa(path):
+    # With options for headings, these are the user's own tables under PyPSA's headings.
+    are_own = options.keys() - {"empty_cost"} and (path.is_dir() or is_workbook(path))
+    if not are_own and is_pypsa(path):
         from dispatchlab.readers.pypsa.assembly import read_pypsa
 
         _refuse_options(path, options)
@@ -99,6 +110,8 @@ def _read(
     except InputError:
         if foreign := list(foreign_formats(path)):
             raise InputError(*foreign) from None
+        if "columns" not in options and (sentence := foreign_tables(path)):
+            raise InputError(sentence) from None
         raise
 
 
@@ -111,8 +124,9 @@ def _read_by_suffix(
         return replace(case, notes=(*notes, *case.notes)) if notes else case
     if "coefficients" in options:
         raise InputError(f"{path}: has no columns a, b and c for coefficients to put in order")
-    if options:
-        raise InputError(f"{path}: has no columns, so {' and '.join(options)} cannot be given")
+    if "columns" in options:
+        raise InputError(f"{path}: has no columns, so columns cannot be given")
+    _refuse_options(path, options)
     case = (read_matpower if suffix == ".m" else read_json_case)(path, name, notes)
     return case if demand is None else case.with_demand(demand)
 
@@ -139,6 +153,6 @@ def _locate(source: str | PathLike[str]) -> tuple[Path, str, list[str]]:
         if path.suffix or len(path.parts) > 1:
             raise InputError(f"{given}: no such file or folder")
         raise InputError(f"'{given}' is no path or built-in case: {suggestion(given, built_in)}")
-    if path.name.casefold() == "case.toml":
+    if inner(path).name.casefold() == "case.toml" and path.is_file():
         path = path.parent
     return path, path.resolve().name if path.is_dir() else inner(path).stem, []

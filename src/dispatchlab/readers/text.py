@@ -4,7 +4,7 @@ import codecs
 import json
 import re
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
@@ -13,9 +13,16 @@ from dispatchlab.errors import InputError
 from dispatchlab.readers.packed import is_packed, unpacked
 
 MOST_FILE_BYTES = 128 * 2**20
+MOST_TOML_BYTES = 2**20
 MOST_NESTING = 32
 _STEPS = dict(zip(b"[{}]", (1, 1, -1, -1), strict=True))
 _NEITHER_BRACKET_NOR_QUOTE = bytes(set(range(256)) - set(b'[{}]"'))
+# One that is never closed ends with its line or the file, so that no text is scanned twice.
+_TOML_STRING_OR_COMMENT = re.compile(
+    r'"""(?:\\.?|[^\\])*?(?:"{3,5}|\Z)|"(?:\\.|[^"\\\n])*"?'
+    r"|'''.*?(?:'{3,5}|\Z)|'[^'\n]*'?|#[^\n]*",
+    re.DOTALL,
+)
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -32,6 +39,19 @@ def read_bytes(path: Path) -> bytes:
     if is_packed(path) and len(data := unpacked(path, data, MOST_FILE_BYTES)) > MOST_FILE_BYTES:
         raise InputError(f"{path}: unpacks to more than the limit of {MOST_FILE_BYTES >> 20} MiB")
     return data
+
+
+def read_start(path: Path, count: int) -> bytes:
+    """The first bytes, to tell what a file is. There are none if it cannot be read."""
+    try:
+        if not path.is_file():
+            return b""
+        if is_packed(path):
+            return unpacked(path, stored_bytes(path), count)
+        with path.open("rb") as file:
+            return file.read(count)
+    except (OSError, InputError):
+        return b""
 
 
 def stored_bytes(path: Path) -> bytes:
@@ -100,9 +120,13 @@ def _shallow_text(path: Path, notes: list[str]) -> str:
     text = read_text(path, notes)
     marks = re.sub(rb"\\.", b"", text.encode()).translate(None, _NEITHER_BRACKET_NOR_QUOTE)
     brackets = b"".join(marks.replace(b'""', b"").split(b'"')[::2])
-    if any(depth > MOST_NESTING for depth in accumulate(map(_STEPS.__getitem__, brackets))):
-        raise InputError(f"{path}: is nested deeper than the limit of {MOST_NESTING} levels")
+    _check_nesting(path, accumulate(map(_STEPS.__getitem__, brackets)))
     return text
+
+
+def _check_nesting(path: Path, depths: Iterable[int]) -> None:
+    if any(depth > MOST_NESTING for depth in depths):
+        raise InputError(f"{path}: is nested deeper than the limit of {MOST_NESTING} levels")
 
 
 def read_json(
@@ -137,9 +161,17 @@ def read_json(
 
 
 def read_toml(path: Path, notes: list[str]) -> dict[str, Any]:
-    text = _shallow_text(path, notes).replace("\xa0", " ")
+    text = read_text(path, notes).replace("\xa0", " ")
+    if len(text) > MOST_TOML_BYTES:
+        raise InputError(
+            f"{path}: is larger than the limit of {MOST_TOML_BYTES >> 20} MiB for TOML"
+        )
+    bare = _TOML_STRING_OR_COMMENT.sub("", text)
+    _check_nesting(path, accumulate(_STEPS.get(byte, 0) for byte in bare.encode()))
+    # Each part of a dotted key is a level too, and tomllib's memory grows with their square.
+    _check_nesting(path, (key.count(".") + 1 for key in re.split(r"[=,\n]", bare)))
     try:
         return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
+    except ValueError as error:
         hint = 'text goes in straight quotes, and numbers have a decimal point: title = "A"'
         raise InputError(f"{path}: is not valid TOML: {error}; {hint}") from None

@@ -8,56 +8,81 @@ from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, NamedTuple
+from xml.etree.ElementTree import Element, fromstring, iterparse
 
 from dispatchlab.errors import InputError
 from dispatchlab.readers.delimited import MOST_CELLS, grid_of_rows
-from dispatchlab.readers.packed import MOST_UNPACKED_BYTES
+from dispatchlab.readers.packed import checked_archive
 from dispatchlab.readers.tables.currencies import marks_in
 from dispatchlab.readers.tables.table import Grid
 from dispatchlab.readers.text import read_bytes
 
 _MOST_ROWS = 2**20
 _TIMES = (datetime, time, timedelta)
-_MERGED_RANGE = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+_MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
+_FALSE = ("0", "false")
 
 Rows = dict[int, list[object]]
 
 
+class Sheet(NamedTuple):
+    """`uncomputed` has the cells whose formula has no value that can be trusted."""
+
+    grid: Grid
+    uncomputed: list[str]
+
+    def computed(self) -> Grid:
+        if self.uncomputed:
+            raise InputError(
+                f"{self.grid.source}, cell {', '.join(self.uncomputed[:10])}: the formula has no "
+                "stored value that a spreadsheet program computed. Write the value itself, or "
+                "open the workbook, recalculate it (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in "
+                "LibreOffice) and save it again"
+            )
+        return self.grid
+
+
 def read_workbook(path: Path) -> dict[str, Grid]:
     """Each sheet that is not empty, by its title."""
+    return {title: sheet.computed() for title, sheet in read_sheets(path).items()}
+
+
+def read_sheets(path: Path) -> dict[str, Sheet]:
+    """The same, for a reader that does not use every sheet, and so need not refuse its formulas."""
     data = read_bytes(path)
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
-            if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_BYTES:
-                limit = f"{MOST_UNPACKED_BYTES >> 20} MiB"
-                raise InputError(f"{path}: unpacks to more than the limit of {limit}")
+        with checked_archive(path, data) as archive, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl warns of styles, which do not matter here.
             sheets = _sheets(path, data, archive)
     except InputError:
         raise
     except Exception as error:  # A damaged workbook raises almost anything inside openpyxl.
         raise InputError(f"{path}: is not a readable .xlsx workbook ({error})") from None
-    return {title: grid for title, grid in sheets.items() if grid.labels}
+    return {title: s for title, s in sheets.items() if s.grid.labels or s.uncomputed}
 
 
-def _sheets(path: Path, data: bytes, archive: zipfile.ZipFile) -> dict[str, Grid]:
-    from openpyxl import load_workbook
+def _sheets(path: Path, data: bytes, archive: zipfile.ZipFile) -> dict[str, Sheet]:
+    from openpyxl.reader.excel import ExcelReader
 
-    values = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    has_currencies = any(map(_format_marks, values._number_formats))  # type: ignore[attr-defined]
+    reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True)
+    reader.read()
+    book: Any = reader.wb
+    is_stale = _awaits_calculation(archive.read(reader.parser.workbook_part_name))
+    has_currencies = any(map(_format_marks, book._number_formats))
     sheets = {}
-    for sheet in values.worksheets:
+    for sheet in book.worksheets:
         source = f"{path}, sheet {sheet.title}"
-        xml = archive.read(sheet._worksheet_path)  # type: ignore[attr-defined]
-        _refuse_uncomputed_formulas(source, xml)
         rows = _rows(source, sheet)
-        for merged in _MERGED_RANGE.findall(xml):
-            _fill_down(rows, merged.decode())
+        with archive.open(sheet._worksheet_path) as xml:
+            uncomputed, merged = _formulas_and_merges(xml, is_stale)
+        for cells in merged:
+            _fill_down(rows, cells)
         # Rows that a sheet does not store are empty too, up to the last that it does.
         every = ((number, rows.get(number, ())) for number in range(1, max(rows, default=0) + 1))
         currencies = _currencies(sheet) if has_currencies else {}
-        sheets[sheet.title] = replace(grid_of_rows(source, every), currencies=currencies)
+        grid = replace(grid_of_rows(source, every), currencies=currencies)
+        sheets[sheet.title] = Sheet(grid, uncomputed)
     return sheets
 
 
@@ -99,14 +124,41 @@ def _format_marks(number_format: str) -> list[str]:
     return marks_in(re.sub(r"\[\$([^]-]*)[^]]*]|[_*].", r" \1 ", number_format))
 
 
-def _refuse_uncomputed_formulas(source: str, xml: bytes) -> None:
-    """A formula that was saved without its value would be read as an empty cell."""
-    formula = rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f(?:[^<>]*/>|[^<>]*>[^<]*</f>)'
-    if found := re.findall(formula + rb"(?:<v ?/>|<v></v>)?</c>", xml):
-        raise InputError(
-            f"{source}, cell {', '.join(cell.decode() for cell in found[:10])}: the formula has "
-            "no stored value. Open the workbook in a spreadsheet program and save it again"
-        )
+def _awaits_calculation(workbook_xml: bytes) -> bool:
+    """A library that cannot compute formulas stores any value, such as 0, and says so here.
+
+    openpyxl's own record will not do, since it takes a missing fullCalcOnLoad to be true.
+    """
+    found = fromstring(workbook_xml).find("{*}calcPr")
+    stated = {key: value.strip() for key, value in (() if found is None else found.items())}
+    is_never_saved = stated.get("calcMode") == "manual" and stated.get("calcOnSave") in _FALSE
+    is_asked_for = stated.get("fullCalcOnLoad", "0") not in _FALSE
+    return is_asked_for or is_never_saved or stated.get("calcCompleted") in _FALSE
+
+
+def _formulas_and_merges(xml: IO[bytes], is_stale: bool) -> tuple[list[str], list[str]]:
+    """The cells whose formula is not computed, and the merged ranges, which openpyxl drops."""
+    from openpyxl.utils.cell import get_column_letter
+
+    uncomputed, merged, number = [], [], 0
+    for _, element in iterparse(xml):
+        if element.tag == f"{_MAIN}mergeCell" and ":" in element.get("ref", ""):
+            merged.append(element.attrib["ref"])
+        elif element.tag == f"{_MAIN}row":
+            number = int(float(element.get("r", number + 1)))
+            for column, cell in enumerate(element, start=1):
+                if cell.find(f"{_MAIN}f") is not None and (is_stale or not _has_value(cell)):
+                    uncomputed.append(cell.get("r") or f"{get_column_letter(column)}{number}")
+            element.clear()
+    return uncomputed, merged
+
+
+def _has_value(cell: Element) -> bool:
+    """Only a formula that gives text can give an empty value."""
+    if cell.get("t") == "inlineStr":
+        return cell.find(f"{_MAIN}is") is not None
+    value = cell.findtext(f"{_MAIN}v")
+    return value is not None and (cell.get("t") == "str" or bool(value.strip()))
 
 
 def _fill_down(rows: Rows, merged: str) -> None:
