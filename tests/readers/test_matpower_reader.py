@@ -109,6 +109,10 @@ def test_reactive_cost_rows_are_not_read_as_units(tmp_path: Path) -> None:
         ("mpc.gencost", "mpc.costs", "has no costs to dispatch by: add a row for each generator"),
         ("'2'", "3", "line 2: version '3' is not known"),
         ("mpc.gencost", "mpc.costs", "needs mpc.gencost"),
+        ("2 1 90", "2 3 90", "line 9: bus, column BUS_TYPE: bus 1 is already the reference"),
+        ("mpc.bus_name", "mpc.dcline = [1 9 1 5 5];\nmpc.bus_name", "without its DC lines"),
+        ("mpc.bus_name", "mpc.if.map = [1 2];\nmpc.bus_name", "without its interface limits"),
+        ("mpc.bus_name", "clear mpc\nmpc.bus_name", "a MATPOWER case needs mpc.baseMVA"),
         ("mpc.bus_name", "mpc.A = [1 0];\nmpc.bus_name", "user constraints and costs are not read"),
     ],
 )
@@ -140,8 +144,61 @@ def test_a_fault_in_a_computed_matrix_names_its_row(tmp_path: Path) -> None:
 def test_version_1_has_no_structure(tmp_path: Path) -> None:
     old = CASE.replace("mpc = tiny", "[baseMVA, bus, gen, branch, areas, gencost] = tiny")
     old = old.replace("mpc.", "") + "define_constants; N = 1; bus(:, PD) = bus(:, PD) * N;"
-    case, new = read(tmp_path, old), read(tmp_path)
-    assert (case, case.notes) == (new, new.notes)
+    assert read(tmp_path, old) == read(tmp_path, CASE.replace("-9 90", "0 0"))
+
+
+def versioned(owner: str, version: str, gen_columns: int) -> str:
+    """Columns 12 and 13 of branch are flows in version 1, and -5 to 2 degrees in version 2."""
+    padding = " 0" * (gen_columns - 10)
+    return f"""{version and f"{owner}version = {version};"}
+        {owner}baseMVA = 100; {owner}bus = [1 3 0 0 0; 2 1 100 0 0];
+        {owner}gen = [1 0 0 0 0 1 100 1 200 0{padding}; 2 0 0 0 0 1 100 1 200 0{padding}];
+        {owner}branch = [1 2 0 0.1 0 250 0 0 0 0 1 -5 2 5 -1.9];
+        {owner}gencost = [2 0 0 2 10 0; 2 0 0 2 50 0];"""
+
+
+@pytest.mark.parametrize(
+    ("owner", "version", "gen_columns", "has_angles"),
+    [
+        ("", "", 10, False),
+        ("", "'2'", 21, False),
+        ("mpc.", "'1'", 14, False),
+        ("mpc.", "1", 21, False),
+        ("mpc.", "", 20, False),
+        ("mpc.", "", 21, True),
+        ("mpc.", "'2'", 10, True),
+    ],
+)
+def test_the_version_is_told_as_by_loadcase(
+    tmp_path: Path, owner: str, version: str, gen_columns: int, has_angles: bool
+) -> None:
+    sent = 100 * radians(2) / 0.1 if has_angles else 100
+    case = read(tmp_path, versioned(owner, version, gen_columns))
+    assert solve(case).cost == pytest.approx(10 * sent + 50 * (100 - sent))
+    assert ("is of version 1" in " ".join(case.notes)) != has_angles
+
+
+def test_version_1_with_the_results_of_version_2_is_refused(tmp_path: Path) -> None:
+    with pytest.raises(InputError, match="gen has 25 columns, as in version 2"):
+        read(tmp_path, versioned("", "", 25))
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "save('with_save.mat', 'mpc');",
+        "save -v7 ../with_save.mat mpc",
+        "savecase([mfilename '.mat'], mpc)",
+        "disp('done; (all)'), mpc.bus, mpc",
+        "fprintf('%d buses, %g MW\\n', size(mpc.bus, 1), sum(mpc.bus(1:end, 3)));",
+        "if 1, warning off, end",
+        "k = 1; clear k; clearvars('other'); format long g",
+        "mpc.dcline = [1 2 0 10 10];",
+    ],
+)
+def test_a_statement_that_cannot_change_the_case(tmp_path: Path, statement: str) -> None:
+    script = "clc; clear all; close all\n" + versioned("mpc.", "'1'", 10) + statement
+    assert solve(read(tmp_path, script)).cost == pytest.approx(100 * 10)
 
 
 @pytest.mark.parametrize(

@@ -31,6 +31,19 @@ _ANGLE_LIMITS = slice(11, 13)
 _REFERENCE, _ISOLATED = 3, 4
 _PIECEWISE, _POLYNOMIAL = 1, 2
 _USER_EXTENSIONS = ("A", "l", "u", "N", "fparm", "H", "Cw", "z0", "zl", "zu")
+# MATPOWER's toggle_ functions, PowerModels or MatACDC solve with these, and MATPOWER alone without.
+_EXTENSIONS = {
+    "dcline": "DC lines",
+    "if": "interface limits",
+    "reserves": "reserves",
+    "softlims": "soft limits",
+    "storage": "storage",
+    "switch": "switches",
+    "dcbus": "a DC grid",
+    "busdc": "a DC grid",
+}
+_DCLINE_STATUS = 2
+_GEN_COLUMNS_OF_VERSION_2 = 21
 _NO_COSTS = (
     ". This one is for power flow only, and has no costs to dispatch by: add a row for each "
     "generator, such as [2 0 0 3 c2 c1 c0]"
@@ -51,7 +64,7 @@ def read_matpower(path: Path, name: str, notes: list[str]) -> Case:
     units = network.within_limits(units, demand, ties)
     report = network.report
     if not report.faults:
-        report.notes += network.remarks(demand, ties)
+        report.notes += network.remarks(network.islands(demand, ties))
     try:
         case = Case(
             units=units,
@@ -91,15 +104,44 @@ class _Network:
         for key in _USER_EXTENSIONS:
             if key in values and values[key].rows():
                 self.fault(values[key].line, f"mpc.{key}: user constraints and costs are not read")
+        self._refuse_extensions()
         base = [number for _, row in values["baseMVA"].rows() for number in row]
         if cause := QUANTITIES["base_mva"].objection(base[0] if len(base) == 1 else base):
             self.fault(values["baseMVA"].line, f"baseMVA: {cause}")
         self.matrices = {key: self._matrix(key) for key in _COLUMNS}
         report.raise_faults()
         self.base_mva = base[0]
+        self.is_version_1 = self._is_version_1()
 
     def fault(self, line: int | None, cause: str) -> None:
         self.report.faults.append(f"{self.source}{f', line {line}' if line else ''}: {cause}")
+
+    def _refuse_extensions(self) -> None:
+        told = set()
+        for key, variable in self.values.items():
+            if (field := key.partition(".")[0]) not in _EXTENSIONS or field in told:
+                continue
+            rows = [row for _, row in variable.rows()]
+            if field == "dcline":
+                rows = [row for row in rows if any(row[_DCLINE_STATUS : _DCLINE_STATUS + 1])]
+            if rows:
+                told.add(field)
+                self.fault(
+                    variable.line,
+                    f"mpc.{field}: the case would be solved without its {_EXTENSIONS[field]}. If "
+                    "you want that, as in MATPOWER with no extension, remove the field. Otherwise "
+                    "remove it, export the case, and add to its tables",
+                )
+
+    def _is_version_1(self) -> bool:
+        """By the rules of MATPOWER's loadcase. Such a case has flows where 2 has angle limits."""
+        width = max((len(row) for _, row in self.matrices["gen"]), default=0)
+        if not (version := self.values.get("version")):
+            return width < _GEN_COLUMNS_OF_VERSION_2
+        if _as_text(version) == "1" and width > _GEN_COLUMNS_OF_VERSION_2:
+            cause = f"gen has {width} columns, as in version 2, but the case is of version 1"
+            self.fault(self.values["gen"].line, f"{cause}: return mpc, with mpc.version = '2'")
+        return _as_text(version) == "1"
 
     def _matrix(self, key: str) -> list[Row]:
         rows = self.values[key].rows()
@@ -218,7 +260,8 @@ class _Network:
                 self.switch_lines.append(line)
                 reactance = 0.0
             limit = rating if 0 != rating < QUANTITIES["limit"].high else inf
-            low, high = self._flow_within_angles(line, row[_ANGLE_LIMITS], reactance, shift)
+            angles = [] if self.is_version_1 else row[_ANGLE_LIMITS]
+            low, high = self._flow_within_angles(line, angles, reactance, shift)
             forward, reverse = min(limit, high), min(limit, -low)
             forced = low if low > 0 else high if high < 0 else None
             if forced:
@@ -252,11 +295,27 @@ class _Network:
             return low, high
         return -inf, inf
 
-    def remarks(self, buses: Mapping[str, object], ties: tuple[Tie, ...]) -> Iterator[str]:
+    def islands(self, buses: Mapping[str, object], ties: tuple[Tie, ...]) -> int:
+        """Their number. MATPOWER fixes the angle of every reference bus, and a case cannot."""
         from scipy.cluster.hierarchy import DisjointSet
 
+        islands, references = DisjointSet(buses), dict[str, str]()
+        for tie in ties:
+            islands.merge(tie.from_area, tie.to_area)
+        for bus in (bus for bus in buses if self.bus_types[bus] == _REFERENCE):
+            if (first := references.setdefault(islands[bus], bus)) != bus:
+                cause = f"bus {first} is already the reference of this island: give this one type 2"
+                self.fault(self.lines["demand", bus], f"bus, column BUS_TYPE: {cause}")
+        return int(islands.n_subsets)
+
+    def remarks(self, islands: int) -> Iterator[str]:
         if self.left_out:
             yield f"Left out: {'; '.join(f'{k}: {n}' for k, n in self.left_out.items())}."
+        if self.is_version_1 and any(row[_ANGLE_LIMITS] for _, row in self.matrices["branch"]):
+            yield (
+                "By MATPOWER's rules the case is of version 1, where columns 12 and 13 of branch "
+                "are flows. For angle limits there, return mpc, with mpc.version = '2'."
+            )
         if self.concave_lines:
             yield (
                 f"{len(self.concave_lines)} cost curve(s), from line {self.concave_lines[0]}, are "
@@ -272,11 +331,5 @@ class _Network:
         known = ("version", "baseMVA", *_COLUMNS, *_USER_EXTENSIONS)
         if unused := [key for key in self.values if key not in known]:
             yield f"Not used, as in MATPOWER's plain DC model: mpc.{', mpc.'.join(unused)}."
-        islands = DisjointSet(buses)
-        for tie in ties:
-            islands.merge(tie.from_area, tie.to_area)
-        if islands.n_subsets > 1:
-            yield f"The network has {islands.n_subsets} islands, and each balances by itself."
-        references = [islands[bus] for bus in buses if self.bus_types[bus] == _REFERENCE]
-        if len(set(references)) < len(references):
-            yield "An island has several reference buses. The angle between them is left free."
+        if islands > 1:
+            yield f"The network has {islands} islands, and each balances by itself."

@@ -10,6 +10,7 @@ STRING = r"""(?<![\w)\]}.'])'(?:[^'\n]|'')*+'|"(?:[^"\n]|"")*+\""""
 NAME = r"[A-Za-z]\w*+(?:\.[A-Za-z]\w*+)*+"
 # A line that `...` continues ends in a form feed, which counts as a space.
 SPACE = r"[^\S\n]*+"
+SEPARATORS = (";", ",", "\n")
 _NUMBER = r"(?:\d++(?:\.(?![*/^'])\d*+)?|\.\d++)(?:[eEdD][-+]?\d++)?"
 _TOKEN = re.compile(
     rf"{SPACE}(?:(?P<number>{_NUMBER})|(?P<name>{NAME})|(?P<string>{STRING})"

@@ -1,15 +1,22 @@
-"""The statements of a case file, in order: assignments, MATPOWER's constants, and `if`."""
+"""The statements of a case file, in order: assignments, commands, constants and `if`."""
 
 import re
 
 from dispatchlab.errors import InputError
 from dispatchlab.readers.matlab import operations
+from dispatchlab.readers.matlab.commands import COMMANDS, pass_command
 from dispatchlab.readers.matlab.constants import INDEX_FUNCTIONS
 from dispatchlab.readers.matlab.expressions import Expressions
-from dispatchlab.readers.matlab.scanner import NAME, SPACE, STRING, NotReadError, Scanner
+from dispatchlab.readers.matlab.scanner import (
+    NAME,
+    SEPARATORS,
+    SPACE,
+    STRING,
+    NotReadError,
+    Scanner,
+)
 from dispatchlab.readers.matlab.workspace import Variable, Workspace
 
-_SEPARATORS = (";", ",", "\n")
 _OPENERS = ("if", "for", "parfor", "while", "switch", "try")
 _CLOSERS = ("end", "endif", "endfor", "endparfor", "endwhile", "endswitch", "end_try_catch")
 _FUNCTION_ENDS = ("end", "endfunction")
@@ -28,7 +35,7 @@ _CURE = (
 def read_fields(text: str, source: str, notes: list[str]) -> dict[str, Variable]:
     """The case's values, less the name of their structure: `mpc.bus` is `bus`.
 
-    A file of version 1 has no structure, and its variables are the fields.
+    A file with no structure is of version 1, whatever it says, and its variables are the fields.
     """
     script = _Script(text, source, notes)
     script.read()
@@ -39,7 +46,8 @@ def read_fields(text: str, source: str, notes: list[str]) -> dict[str, Variable]
     if len(owners) > 1:
         raise InputError(f"{source}: both {owners[0]}bus and {owners[1]}bus are set: keep one case")
     if not owners:
-        return {k: v for k, v in variables.items() if not v.is_used or k in _VERSION_1}
+        fields = {k: v for k, v in variables.items() if not v.is_used or k in _VERSION_1}
+        return fields | {"version": Variable(1, "1")}
     owner = owners[0]
     if idle := [k for k, v in variables.items() if not (k.startswith(owner) or v.is_used)]:
         notes.append(f"Set, but neither used nor part of the case: {', '.join(idle)}.")
@@ -70,7 +78,7 @@ class _Script:
             raise self._refusal(error) from None
         if self.open_ifs and not scanner.takes("return"):
             raise self._unclosed()
-        while scanner.takes("return", *_SEPARATORS, *_FUNCTION_ENDS):
+        while scanner.takes("return", *SEPARATORS, *_FUNCTION_ENDS):
             pass
         if scanner.token.text:
             self.notes.append(f"Line {scanner.line} and the rest never run, and are left out.")
@@ -82,7 +90,7 @@ class _Script:
         return InputError(f"{self.source}, line {self.open_ifs[-1]}: this if has no end: add one")
 
     def _pass_separators(self) -> str:
-        while self.scanner.takes(*_SEPARATORS):
+        while self.scanner.takes(*SEPARATORS):
             pass
         return self.scanner.token.text
 
@@ -106,8 +114,8 @@ class _Script:
             elif scanner.takes("["):
                 self._name_columns(line)
             else:
-                self._assignment(line)
-            if scanner.token.text not in ("", *_SEPARATORS, *_CLOSERS):
+                self._assignment_or_command(line)
+            if scanner.token.text not in ("", *SEPARATORS, *_CLOSERS):
                 raise scanner.unexpected("the end of the statement")
 
     def _choose_branch(self) -> None:
@@ -157,11 +165,17 @@ class _Script:
         for name, number in constants.items():
             self.workspace.set(name, Variable(line, [[float(number)]], is_used=True))
 
-    def _assignment(self, line: int) -> None:
+    def _assignment_or_command(self, line: int) -> None:
         scanner, workspace = self.scanner, self.workspace
         if scanner.token.kind != "name" or scanner.token.text in _OPENERS:
             raise scanner.unexpected("an assignment")
         name = scanner.take().text
+        if name in COMMANDS and scanner.token.text != "=" and not workspace.use(name):
+            pass_command(name, scanner, workspace)
+            return
+        # A name alone shows its value.
+        if scanner.token.text in ("", *SEPARATORS) and workspace.use(name):
+            return
         if scanner.token.text == "(":
             whole = workspace.matrix(name)
             indices = self.expressions.indices(whole)
@@ -169,7 +183,9 @@ class _Script:
             operations.set_part(whole, indices, self.expressions.value(), workspace)
             return
         if not scanner.takes("="):
-            raise NotReadError(f"{name} is not followed by '=', and commands are not read")
+            raise NotReadError(
+                f"{name} is not followed by '=', and is no command that only prints or saves"
+            )
         variable = self._literal(name, line) or Variable(line, self.expressions.value())
         # A value that is replaced unused is most often a block that was pasted twice.
         if (old := workspace.variables.get(name)) and not (old.is_used or self.open_ifs):

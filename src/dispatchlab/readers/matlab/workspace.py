@@ -67,6 +67,22 @@ class Workspace:
             self._structures.add(owner)
         self.variables[name] = variable
 
+    def use(self, name: str) -> bool:
+        """Whether it is a variable or a structure. A variable then counts as used."""
+        if variable := self.variables.get(name):
+            variable.is_used = True
+        return bool(variable) or name in self._structures
+
+    def clear(self, names: list[str]) -> None:
+        """Remove these variables and structures, or with no names, all of them."""
+
+        def stays(name: str) -> bool:
+            return bool(names) and name.partition(".")[0] not in names
+
+        self.charge(len(self.variables) + len(self._structures), len(names))
+        self.variables = {name: v for name, v in self.variables.items() if stays(name)}
+        self._structures = set(filter(stays, self._structures))
+
     def matrix(self, name: str) -> Matrix:
         """The variable's own array, and not a copy."""
         if (variable := self.variables.get(name)) is None:
