@@ -7,6 +7,7 @@ from typing import Any
 
 import pytest
 
+from dispatchlab import solve
 from dispatchlab.case import Case, Renewable, Segment, Startup, Unit
 from dispatchlab.errors import InputError, UnsupportedError
 from dispatchlab.readers import load, pglib_files, write_case
@@ -63,6 +64,10 @@ def text(renewable: str = "wind", **changes: Any) -> str:
     return json.dumps(document, ensure_ascii=False)
 
 
+def points(*curve: tuple[float, float]) -> list[dict[str, float]]:
+    return [{"mw": mw, "cost": cost} for mw, cost in curve]
+
+
 def read(tmp_path: Path, content: str, encoding: str = "utf-8") -> Case:
     (tmp_path / "in.json").write_text(content, encoding=encoding)
     return load(tmp_path / "in.json")
@@ -93,6 +98,12 @@ def test_renewable_with_a_thermal_name_is_renamed_and_noted(tmp_path: Path) -> N
         (text(time_down_t0=0), "time_down_t0: must be positive"),
         (text(power_output_maximum=110), "above the curve's last point"),
         (text(piecewise_production=[]), "needs at least one point"),
+        (text(time_down_minimum=1), "set the first lag to 1, or time_down_minimum to 2"),
+        (text(startup=[]), "never starts the unit"),
+        (text(startup=[{"lag": 2, "cost": 9}, {"lag": 6, "cost": 7}]), "a colder start is cheaper"),
+        (text(piecewise_production=points((20, 0), (50, 900), (100, 950))), "is not convex"),
+        (text(piecewise_production=points((0, 0), (100, 950))), "begin the curve at 20 MW"),
+        (text().replace("[1, 0]", "[-1, 0]"), "has no negative output"),
         (text().replace('"must_run": 0, ', ""), "must_run is missing"),
         (text().replace('"must_run": 0', '"must_run": 0, "must_run": 1'), "is given twice"),
         (text().replace("[50, 60]", "[50]"), "has 1 values, but time_periods is 2"),
@@ -106,6 +117,35 @@ def test_renewable_with_a_thermal_name_is_renamed_and_noted(tmp_path: Path) -> N
 def test_refusal(tmp_path: Path, content: str, message: str) -> None:
     with pytest.raises(InputError, match=re.escape(message)):
         read(tmp_path, content)
+
+
+@pytest.mark.parametrize(
+    ("changes", "cost"),
+    [
+        ({"startup": [{"lag": 1, "cost": 100}, {"lag": 4, "cost": 1000}]}, 3100),
+        ({"startup": [{"lag": 2, "cost": 1000}]}, 4000),
+        ({"startup": [{"lag": 2, "cost": 100}, {"lag": 4, "cost": 1000}]}, None),
+    ],
+)
+def test_a_start_after_one_hour_off(
+    tmp_path: Path, changes: dict[str, Any], cost: float | None
+) -> None:
+    """Six hours at 500, and one start. With lags of 2 and 4, its price depends on the hour."""
+    unit = GENERATOR | dict.fromkeys((key for key in GENERATOR if "ramp" in key), 100)
+    unit |= {"time_up_minimum": 1, "time_down_minimum": 1, "time_up_t0": 5, "time_down_t0": 0}
+    unit |= {"unit_on_t0": 1, "power_output_t0": 50}
+    unit |= {"piecewise_production": points((20, 200), (100, 1000))} | changes
+    document = {"time_periods": 7, "demand": [50] * 5 + [0, 50], "thermal_generators": {"a": unit}}
+    if cost:
+        assert solve(read(tmp_path, json.dumps(document))).cost == pytest.approx(cost)
+    else:
+        with pytest.raises(InputError, match=r"unit 'a', startup: .* before its first lag"):
+            read(tmp_path, json.dumps(document))
+
+
+def test_the_categories_of_a_unit_that_never_starts_do_not_matter(tmp_path: Path) -> None:
+    content = text(must_run=1, unit_on_t0=1, time_up_t0=3, power_output_t0=40, startup=[])
+    assert read(tmp_path, content).units["Süd"].startups == ()
 
 
 def test_all_public_files_load() -> None:

@@ -1,5 +1,6 @@
 """Read the JSON format of the pglib-uc benchmark."""
 
+from itertools import pairwise
 from math import inf, isclose, isfinite, nan
 from typing import Any
 
@@ -8,6 +9,7 @@ from dispatchlab.case.faults import InvalidCaseError
 from dispatchlab.case.quantities import NOT_A_NUMBER, size_objection
 from dispatchlab.case.unit import DEFAULT_AREA
 from dispatchlab.errors import InputError
+from dispatchlab.readers.curves import is_convex
 from dispatchlab.readers.tables.table import Report
 
 _CASE_KEYS = ("time_periods", "demand", "thermal_generators")
@@ -66,6 +68,9 @@ class _Reader:
         renewables = {}
         for name, record in free.items():
             low, high = (self.series(record[key], f"'{name}', {key}") for key in _RANGE_KEYS)
+            if min(low, default=0) < 0:
+                cause = "pglib-uc's model has no negative output: add that load to the demand"
+                self.fault(f"'{name}', power_output_minimum", cause)
             renewables[self.distinct(name, units, free)] = Renewable(low, high)
         return {
             "units": units,
@@ -138,6 +143,39 @@ class _Reader:
             or self.has_keys(item, place, (key, "cost"))
         )
 
+    def check_curve(self, curve: list[tuple[float, float]], p_min: float, place: str) -> None:
+        """The format's model gives the stated costs only for a convex curve from the minimum."""
+        if curve and curve[0][0] < p_min:
+            cause = (
+                f"pglib-uc's model takes its first point, at {curve[0][0]:g} MW, for the minimum"
+            )
+            self.fault(place, f"{cause}: begin the curve at {p_min:g} MW")
+        if all(left[0] < right[0] for left, right in pairwise(curve)) and not is_convex(curve):
+            self.fault(
+                place,
+                "is not convex, and pglib-uc's model would charge less than it states: remove the "
+                "points above its convex envelope, or state the case in tables, with a curves.csv",
+            )
+
+    def check_startups(
+        self, startups: list[tuple[float, float]], min_down: float, place: str
+    ) -> None:
+        """The format's model prices a start by its hours off only if the categories are so."""
+        costs = [cost for _, cost in startups]
+        if not startups:
+            cure = f'for free starts, write [{{"lag": {min_down:g}, "cost": 0}}]'
+            self.fault(place, f"is empty, so pglib-uc's model never starts the unit: {cure}")
+        elif any(colder < hotter for hotter, colder in pairwise(costs)):
+            cause = "a colder start is cheaper, and pglib-uc's model may charge it for a hot one"
+            self.fault(place, f"{cause}: let the costs rise with the lag")
+        elif startups[0][0] > min_down and costs[0] < costs[-1]:
+            self.fault(
+                place,
+                f"the unit may start after {min_down:g} h, before its first lag, and pglib-uc's "
+                "model prices that as hot or as cold by the hour of the horizon: set the first lag "
+                f"to {min_down:g}, or time_down_minimum to {startups[0][0]:g}",
+            )
+
     def unit(self, name: str, record: dict[str, Any]) -> Unit:
         place = f"unit '{name}', "
         p_min, p_max, up, down, start, stop, min_up, min_down, output, hours_on, hours_off = (
@@ -156,6 +194,10 @@ class _Reader:
             if curve and isclose(curve[end][0], limit, rel_tol=1e-9, abs_tol=1e-9):
                 curve[end] = (limit, curve[end][1])
         startups = self.pairs(record["startup"], place + "startup", "lag")
+        must_run = self.flag(record["must_run"], place + "must_run")
+        self.check_curve(curve, p_min, place + "piecewise_production")
+        if not (on and must_run) and (startups or record["startup"] == []):
+            self.check_startups(startups, max(min_down, 1), place + "startup")
         # The format's ramps apply to output above the minimum, at a start and a stop too.
         return Unit(
             (Segment(p_min, p_max),),
@@ -170,5 +212,5 @@ class _Reader:
             shutdown_limit=stop,
             shutdown_output_limit=p_min + down if p_min + down < min(stop, p_max) else inf,
             initial_hours=hours_on if on else -hours_off,
-            must_run=self.flag(record["must_run"], place + "must_run"),
+            must_run=must_run,
         )
