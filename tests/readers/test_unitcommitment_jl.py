@@ -102,7 +102,7 @@ COSTS = {
     "ramp down": (system([90, 40], {DOWN: 10}), 500 + 2000 + 400),
     "start limit": (system([60, 60], OFF | {START: 35}), 350 + 1250 + 600),
     "start limit repaired": (system([60], OFF | FROM_20 | {START: 5}), 200 + 2000),
-    "ramp at a later start": (system([0, 60], OFF | FROM_20 | {UP: 10}), 300 + 1500),
+    "ramp at a later start": (system([0, 0, 60], FROM_20 | {UP: 10}), 300 + 1500),
     "no ramp at the first": (system([60, 60], OFF | {UP: 10, "Must run?": True}), 1200),
     "stop limit": (system([60, 0], FROM_20 | {STOP: 25}), 250 + 1750),
     "ramp at a stop": (system([60, 0], FROM_20 | {DOWN: 10}), 300 + 1500),
@@ -231,7 +231,6 @@ def test_the_stop_limit_covers_reserve_from_05(load, version, cost):
         (system([1], {"Ramp limit": 5}), "left out: 'Ramp limit'"),
         (system([1], step=15), "4 times its own"),
         (system([1], {"Must run?": [True, True]}), "beyond the horizon"),
-        (system([1, 1], OFF | {UP: 10}), "may be higher than its own, for: cheap"),
         (system([1, 1], HOLDS | {DOWN: 9}, {"Reserves": {"r": reserve(1)}}), "may be lower"),
         (system([1, 1], {START: 50}), "cut off a valid start or stop"),
         (system([1], more={"Parameters": {"Scenario weight": 0.5}}), "one scenario"),
@@ -245,9 +244,31 @@ def test_what_differs_is_noted(load, document, note):
 
 
 @pytest.mark.parametrize(
+    ("demand", "fields", "is_cut"),
+    [
+        ([100], OFF | {STOP: 40}, True),
+        ([100, 100], OFF | {STOP: 40, "Must run?": True}, True),
+        ([100, 100], OFF | {STOP: 40, "Commitment status": [True, True]}, True),
+        ([100, 100], {STOP: 40}, True),
+        ([100], {STOP: 40}, False),
+        ([100], {START: 40}, False),
+        ([100, 100], {STOP: 40, "Must run?": True}, False),
+        ([100, 100], OFF | {STOP: 40, "Minimum uptime (h)": 2}, False),
+    ],
+)
+def test_cost_rows_that_cut_off_an_event_are_noted_where_it_can_happen(
+    load, demand, fields, is_cut
+):
+    case = load(system(demand, fields))
+    assert ("cut off a valid start or stop" in " ".join(case.notes)) == is_cut
+    assert dl.solve(case).cost == pytest.approx(10 * sum(demand))
+
+
+@pytest.mark.parametrize(
     ("document", "fault"),
     [
         (system([1], version="0.6"), "'Version'"),
+        (system([1, 1], OFF | FROM_20 | {UP: 10}), "give one of at most 30 MW"),
         (system([1], step=7), "'Time step (min)'"),
         (system([1], more={"Parameters": {"Time horizon (min)": 6e13}}), "beyond the limit"),
         (system([1], more={"Reserves": {"r": reserve(1, Type="flexiramp")}}), "'Type': flexiramp"),

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from itertools import pairwise
 from math import inf
 
 from dispatchlab.case import Segment, Startup, Unit
@@ -15,6 +16,8 @@ _UP, _DOWN = "Minimum uptime (h)", "Minimum downtime (h)"
 _HELD = "Commitment status"
 # What the tool puts in the place of a limit that is not given.
 _NO_LIMIT = 1e6
+# For each step, whether the unit is held on or off.
+Status = tuple[bool | None, ...]
 
 
 def thermal_unit(record: Record, buses: Collection[str], holds_reserve: bool) -> Unit:
@@ -48,10 +51,10 @@ def thermal_unit(record: Record, buses: Collection[str], holds_reserve: bool) ->
             c1_extra=costs.extra if any(costs.extra) else (),
         ),
     )
-    return _with_limits(record, unit, costs, holds_reserve, status[0])
+    return _with_limits(record, unit, costs, holds_reserve, status)
 
 
-def _status(record: Record) -> tuple[bool | None, ...]:
+def _status(record: Record) -> Status:
     held = record.by_step(
         _HELD,
         record.items(_HELD) if record.has(_HELD) else None,
@@ -110,7 +113,7 @@ def _limit(record: Record, name: str, least: float = -LARGEST) -> float:
 
 
 def _with_limits(
-    record: Record, unit: Unit, costs: Costs, holds_reserve: bool, first_status: bool | None
+    record: Record, unit: Unit, costs: Costs, holds_reserve: bool, status: Status
 ) -> Unit:
     """Its ramps are per step, and apply to output above the minimum at a start and a stop too."""
     reading, p_min, p_max = record.reading, unit.p_min, unit.p_max
@@ -131,8 +134,7 @@ def _with_limits(
             "its first point varies in time, and the ramp limits would vary a start or a stop "
             "with it: hold the point, or give start-up and shut-down limits within the ramps",
         )
-    if not unit.must_run:
-        _remark_on_short_runs(record, unit, min(start, p_max) != min(stop, p_max))
+    _remark_on_short_runs(record, unit, status, min(start, p_max), min(stop, p_max))
     if holds_reserve and not reading.is_05 and down < p_max - p_min and reading.periods > 1:
         reading.remark(
             "Before 0.5, UnitCommitment.jl counts a step's reserve against the ramp down to the "
@@ -140,7 +142,7 @@ def _with_limits(
             record.name,
         )
     if ramp_binds_start:
-        start = _start_limit(record, unit, start, p_min + up, first_status)
+        start = _start_limit(record, unit, start, p_min + up, status)
     if stop < p_min:
         unit, stop = _never_stopping(record, unit, stop), inf
     with_reserve, alone = (stop, p_min + down) if reading.is_05 else (p_min + down, stop)
@@ -155,10 +157,20 @@ def _with_limits(
     )
 
 
-def _remark_on_short_runs(record: Record, unit: Unit, limits_differ: bool) -> None:
+def _may_turn(on: bool, status: Status) -> bool:
+    """Whether these statuses leave room for a start, or for a stop, after the first of them."""
+    return any(before is not on and after is not (not on) for before, after in pairwise(status))
+
+
+def _remark_on_short_runs(
+    record: Record, unit: Unit, status: Status, start: float, stop: float
+) -> None:
+    """The tool takes the difference of the two limits off the event that has the higher one."""
     reading = record.reading
+    cuts_start = stop < start and _may_turn(True, (unit.initially_on, *status))
+    cuts_stop = start < stop and _may_turn(False, status)
     is_short = round(unit.min_up * reading.per_hour) <= 1
-    if limits_differ and is_short and reading.periods > 1 and not reading.is_05:
+    if (cuts_start or cuts_stop) and is_short and not reading.is_05:
         reading.remark(
             "UnitCommitment.jl's default cost rows can cut off a valid start or stop where the two "
             "limits differ and a run may last one step. They do not here, for",
@@ -167,19 +179,19 @@ def _remark_on_short_runs(record: Record, unit: Unit, limits_differ: bool) -> No
 
 
 def _start_limit(
-    record: Record, unit: Unit, stated: float, by_ramp: float, first_status: bool | None
+    record: Record, unit: Unit, stated: float, by_ramp: float, status: Status
 ) -> float:
     """The tool has no ramp into the first step for a unit that is off, and a case has one limit."""
-    if unit.initially_on or first_status is False or -unit.initial_hours < unit.min_down:
+    if unit.initially_on or status[0] is False or -unit.initial_hours < unit.min_down:
         return by_ramp
-    if unit.must_run or record.reading.periods == 1:
-        return stated
-    record.reading.remark(
-        "UnitCommitment.jl holds a start to the ramp limit in every step but the first. Here it "
-        "holds in the first too, so the cost may be higher than its own, for",
-        record.name,
-    )
-    return by_ramp
+    if _may_turn(True, status):
+        record.refuse(
+            "Startup limit (MW)",
+            "the tool holds a start to the ramp limit in every step but the first, and a case has "
+            f"one limit for all starts: give one of at most {by_ramp:g} MW, which is the minimum "
+            "output and one ramp",
+        )
+    return stated
 
 
 def _never_stopping(record: Record, unit: Unit, stop: float) -> Unit:
