@@ -1,5 +1,6 @@
 """RTS-GMLC's format, on a system of three buses and two days."""
 
+import gzip
 import random
 import re
 from contextlib import suppress
@@ -163,3 +164,25 @@ def test_the_packaged_copy():
     assert [len(x) for x in (case.units, case.areas, case.ties, case.reserves)] == [73, 73, 121, 7]
     # The first row of NREL's regional loads.
     assert sum(mw[0] for mw in case.demand.values()) == pytest.approx(3337.331884)
+
+
+@pytest.mark.parametrize("name", ["dc_branch", "reserves", "gen", "../series/hours"])
+def test_packing_a_table_changes_nothing(tmp_path, name):
+    case, plain = dl.load(written(tmp_path)), tmp_path / "SourceData" / f"{name}.csv"
+    plain.with_suffix(".gz").write_bytes(gzip.compress(plain.read_bytes()))
+    plain.unlink()
+    assert dl.load(tmp_path) == case
+
+
+@pytest.mark.parametrize(
+    "name", ["dc_branch.xlsx", "dc-branches.csv", "dc_brnach.csv.gz", "initial_status.parquet"]
+)
+def test_what_looks_like_a_lacking_table_is_refused(tmp_path, name):
+    (written(tmp_path, dc_branch=None) / "SourceData" / name).write_text(FILES["dc_branch"])
+    with pytest.raises(dl.InputError, match=f"{name}: looks like a table of the system"):
+        dl.load(tmp_path)
+
+
+def test_a_misspelt_optional_column_is_refused(tmp_path):
+    with pytest.raises(dl.InputError, match="write 'Non Fuel Start Cost"):
+        dl.load(written(tmp_path, gen=GEN.replace("Non Fuel Start Cost", "Non Fuel Strat Cost")))

@@ -19,6 +19,13 @@ from dispatchlab.readers.rts_gmlc.series import Series
 from dispatchlab.readers.rts_gmlc.stores import reservoirs
 from dispatchlab.readers.rts_gmlc.table import Row, Table
 from dispatchlab.readers.rts_gmlc.thermal import with_initial_state
+from dispatchlab.readers.strays import (
+    csv_stem,
+    misspelt,
+    nested_tables,
+    possible_tables,
+    resembled_table,
+)
 from dispatchlab.readers.tables.cells import text
 
 # Each table's key column, and a pattern for the columns that are known and may go unread.
@@ -122,16 +129,43 @@ def _tables(folder: Path, notes: list[str]) -> dict[str, Table]:
         raise InputError(
             f"{folder}: is an RTS-GMLC folder that lacks {', '.join(lacking)}: copy it whole"
         )
-    read = {*paths.values(), find(folder, ["initial_status.csv"])}
-    if others := sorted(path.name for path in folder.glob("[!.]*.csv") if path not in read):
-        notes.append(f"{folder}: unknown tables are not read: {', '.join(others)}.")
+    _account_for_the_rest(folder, {*paths.values(), find(folder, ["initial_status.csv"])}, notes)
     if not paths["dc_branch"]:
         notes.append("There is no dc_branch.csv, so the grid has no DC link.")
     return {key: Table(path, _TABLES[key][0], notes) for key, path in paths.items() if path}
 
 
+def _account_for_the_rest(folder: Path, read: set[Path | None], notes: list[str]) -> None:
+    """A file that looks like a table which the folder lacks is refused, and others are noted."""
+    found = {csv_stem(path) for path in read if path}
+    lacking = [key for key in (*_OPTIONAL, "initial_status") if key not in found]
+    for holder, tables in nested_tables(folder):
+        # With generators of its own, it is another system.
+        if (inside := [key for key in lacking if key in tables]) and "gen" not in tables:
+            raise InputError(
+                f"{holder}: holds {inside[0]}.csv, which would be left out: move that beside "
+                "gen.csv, or remove it"
+            )
+    unread = []
+    for file in (file for file in possible_tables(folder) if file not in read):
+        if meant := resembled_table(file.name, lacking):
+            raise InputError(
+                f"{file}: looks like a table of the system, but would be left out: save it as "
+                f"{meant}.csv, or remove it"
+            )
+        if csv_stem(file) in found:
+            raise InputError(f"{file}: the folder has this table twice: remove one of them")
+        unread.append(file.name)
+    if unread:
+        notes.append(f"{folder}: unknown tables are not read: {', '.join(unread)}.")
+
+
 def _step(table: Table, settings: Mapping[str, Row], notes: list[str]) -> timedelta:
     if unknown := [key for key in settings if key not in _SETTINGS]:
+        lacking = [key for key in _SETTINGS[:2] if key not in settings]
+        for key in unknown:
+            if meant := misspelt(key, lacking):
+                raise settings[key].fault(table.key, f"'{key}' is unknown: write '{meant}'")
         notes.append(f"{table.path}: unknown parameters are not read: {', '.join(unknown)}.")
     if (row := settings.get("Period_Resolution")) is None:
         raise InputError(f"{table.path}: has no row Period_Resolution")

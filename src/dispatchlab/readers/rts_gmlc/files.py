@@ -7,6 +7,7 @@ from pathlib import Path
 
 from dispatchlab.errors import InputError, UnsupportedError
 from dispatchlab.readers.packed import inner
+from dispatchlab.readers.strays import csv_stem
 
 NAME = "rts-gmlc"
 
@@ -35,13 +36,18 @@ def find(folder: Path, parts: Iterable[str]) -> Path | None:
     """What lies at `parts` below the folder, in any case, and perhaps compressed."""
     for part in parts:
         try:
-            alike = [p for p in folder.iterdir() if inner(p).name.casefold() == part.casefold()]
+            alike = [p for p in folder.iterdir() if part.casefold() in _names(p)]
         except OSError:
             return None
         if not (alike := [p for p in alike if p.is_file() or p.is_dir()]):
             return None
         folder = min(alike, key=lambda p: (p.name != part, len(p.name), p.name))
     return folder
+
+
+def _names(path: Path) -> tuple[str, ...]:
+    stem = csv_stem(path)
+    return inner(path).name.casefold(), *([f"{stem}.csv"] if stem else [])
 
 
 def data_file(folder: Path, pointer: str, place: str) -> Path:

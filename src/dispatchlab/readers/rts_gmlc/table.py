@@ -10,6 +10,7 @@ from pathlib import Path
 from dispatchlab.case.quantities import Quantity
 from dispatchlab.errors import InputError
 from dispatchlab.readers.delimited import read_delimited
+from dispatchlab.readers.strays import misspelt
 from dispatchlab.readers.tables import cells
 from dispatchlab.readers.tables.header import ROWS_SEARCHED_FOR_HEADER
 
@@ -49,6 +50,8 @@ class Table:
             proven = cells.decimal_marks(chain.from_iterable(c[:1000] for c in grid.columns))
             self.marks = proven.pop() if len(proven) == 1 else ".,"
         self.asked = {key.casefold()}
+        # Optional columns that were asked for, and are not there.
+        self.lacking: set[str] = set()
 
     def __iter__(self) -> Iterator["Row"]:
         return (Row(self, at) for at in self.rows)
@@ -72,7 +75,11 @@ class Table:
     def note_unknown(self, known: str, notes: list[str]) -> None:
         """Tell of each column that was not asked for, unless the pattern `known` covers it."""
         unasked = (h for h in self.headings if h.casefold() not in self.asked and self.rows)
-        if unknown := [h for h in unasked if not re.fullmatch(known, h, re.IGNORECASE)]:
+        unknown = [h for h in unasked if not re.fullmatch(known, h, re.IGNORECASE)]
+        for heading in unknown:
+            if meant := misspelt(heading, sorted(self.lacking)):
+                raise InputError(f"{self.path}: the column '{heading}' is unknown: write '{meant}'")
+        if unknown:
             notes.append(f"{self.path}: unknown columns are not read: {', '.join(unknown)}.")
 
 
@@ -100,6 +107,7 @@ class Row:
     def optional(self, heading: str) -> float | None:
         """None for NA, an empty cell, or a column that is not there."""
         if not self.table.has(heading):
+            self.table.lacking.add(heading)
             return None
         cell = self.table.cell(heading, self.at)
         if isinstance(cell, str) and self.table.marks == "." and _PLAIN.fullmatch(cell):
