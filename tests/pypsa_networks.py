@@ -50,7 +50,7 @@ class Maker:
         for key, weight in self.some(0.3, objective=7.0, generators=2.0, stores=1.5).items():
             n.snapshot_weightings[key] = weight
         if self.is_uneven:
-            n.snapshot_weightings["objective"] = self.series(1, 4)
+            n.snapshot_weightings = n.snapshot_weightings.mul(self.series(1, 4).round(), axis=0)
 
     def grid(self):
         n = self.n
@@ -182,6 +182,10 @@ def random_network(seed):
     maker = Maker(seed)
     for step in ("snapshots", "grid", "links", "loads", "generators", "storage"):
         getattr(maker, step)()
+    if maker.is_uneven:
+        # Snapshots of unequal length are read only if nothing ties one to the next.
+        maker.n.generators[["ramp_limit_up", "ramp_limit_down"]] = np.nan
+        maker.n.storage_units["active"] = maker.n.stores["active"] = False
     return maker.n
 
 

@@ -1,10 +1,13 @@
 """PyPSA's files without PyPSA. The costs are worked out by hand."""
 
+import csv
 import gzip
 import random
 import shutil
+import zipfile
 from contextlib import suppress
 
+import openpyxl
 import pytest
 
 import dispatchlab as dl
@@ -38,6 +41,11 @@ def generators(fields, cheap, dear=None):
 
 def link(fields, values):
     return {"links": f"name,bus0,bus1,p_nom,{fields}\nK,a,b,9,{values}"}
+
+
+def weighted(*weights, stores=None):
+    rows = (f"{at},2030-01-01 0{at}:00,{w},{stores or w},{w}" for at, w in enumerate(weights))
+    return {"snapshots": "\n".join([",snapshot,objective,stores,generators", *rows])}
 
 
 def version(number):
@@ -111,7 +119,20 @@ def test_what_is_left_out_is_noted(tmp_path, changes, note):
         ({"loads": "name,bus\ntown,b\ntown,a"}, "'town' is given twice"),
         ({"loads": "name,bus\ntown"}, "loads.csv, row 2"),
         ({"loads-p_set": ",town\n0,20"}, "its series has 1 values for 2 snapshot"),
-        ({"loads-p_set": ",town\n1,60\n0,20"}, "not in the snapshots' order"),
+        ({"loads-p_set": ",town\n1,20\n2,60"}, "other times than the snapshots"),
+        ({"loads-p_set": ",town\n0,20\n0,60"}, "'0' is given twice"),
+        (
+            {"lines-s_max_pu": ",L\n2030-01-01 01:00,1\n2030-01-01 02:00,0"},
+            "lines-s_max_pu.csv: the series has other times .* no row for '2030-01-01 00:00'",
+        ),
+        ({"loads-p_set": ",town\n2030-01-01T00:00Z,20\n2030-01-01T01:00Z,60"}, "other times"),
+        ({"generators-pmax_pu": ",cheap\n0,1\n1,0"}, "pmax_pu: .* write 'p_max_pu'"),
+        (generators("p_mni_pu", "0.1"), "write 'p_min_pu'"),
+        (weighted(1, 3) | generators("committable", "True"), "committable: needs snapshots of one"),
+        (weighted(1, 3) | generators("ramp_limit_up", "0.1"), "ramp_limit_up: needs snapshots"),
+        (weighted(1, 3) | {"stores": "name,bus,e_nom\nS,a,5"}, "'S', its energy: needs snapshots"),
+        (weighted(1, 3.141592653), "round them to multiples"),
+        (weighted(1e-300, 1e300), "round them to multiples"),
         ({"loads-p_set": ",town\n0,20\n1,"}, "'town', p_set: its series has an empty cell"),
         ({"loads-p_set": ",twon\n0,20\n1,60"}, "a series for 'twon'"),
         (
@@ -221,3 +242,132 @@ def test_a_folder_without_buses_is_still_known_for_pypsas(tmp_path):
     with pytest.raises(dl.InputError, match=r"without its buses\.csv") as refusal:
         dl.load(tmp_path)
     assert len(refusal.value.faults) == 1
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"loads-p_set": ",town\n1,60\n0,20"},
+        {"loads-p_set": "snapshot,town\n2030-01-01T01:00:00,60\n2030-01-01,20"},
+        {"snapshots": "name\nnoon\nnight", "loads-p_set": ",town\nnight,60\nnoon,20"},
+        {"snapshots": "name\nnoon\nnight"},
+        {"snapshots": ",snapshot\n0,1\n1,0"},
+        {"snapshots": ",snapshot\n1,noon\n0,night", "loads-p_set": ",town\n0,60\n1,20"},
+    ],
+)
+def test_a_series_is_placed_by_its_labels(tmp_path, changes):
+    assert dl.load(written(tmp_path, **changes)).demand["b"] == (20, 60)
+
+
+def test_snapshots_of_unequal_length_have_true_energies_and_prices(tmp_path):
+    changes = weighted(1, 3, 2) | {"loads-p_set": ",town\n0,30\n1,90\n2,45"}
+    changes["lines"] = FILES["lines"].replace(",40", ",60")
+    result = dl.solve(written(tmp_path, **changes))
+    assert result.settlement["energy"].to_dict() == pytest.approx({"cheap": 300, "dear": 90})
+    assert result.prices["b"].tolist() == pytest.approx([10, 50, 50, 50, 10, 10])
+    assert result.cost == pytest.approx(300 * 10 + 90 * 50)
+
+
+def test_unequal_snapshots_keep_their_times_and_their_budgets(tmp_path):
+    snapshots = ",snapshot,weightings\n0,2030-01-01 00:00,1.5\n1,2030-01-01 01:30,1"
+    case = dl.load(written(tmp_path, snapshots=snapshots, **generators("e_sum_max", "45")))
+    assert (case.hours_per_period, f"{case.timestamps[-1]:%H:%M}") == (0.5, "02:00")
+    assert dl.solve(case).cost == pytest.approx(45 * 10 + (1.5 * 20 + 60 - 45) * 50)
+
+
+def test_an_hour_that_stands_for_many_has_true_prices_beside_storage(tmp_path):
+    """The store moves 5 MWh in each of the 52 repeats."""
+    store = {"stores": "name,bus,e_nom\nS,b,5"}
+    result = dl.solve(written(tmp_path, **weighted(52, 52, stores=1), **store))
+    assert result.prices["b"].tolist() == pytest.approx([10, 50])
+    assert result.settlement["energy"]["dear"] == pytest.approx(52 * 15)
+    assert result.cost == pytest.approx(52 * (COST - 5 * 40))
+
+
+def test_a_total_of_some_emissions_is_not_reported(tmp_path):
+    changes = generators("carrier", "gas", "gas") | {"carriers": "name,co2_emissions\ngas,0.2"}
+    assert dl.solve(written(tmp_path, **changes)).emission == pytest.approx(0.2 * 80)
+    changes["generators-efficiency"] = ",cheap\n0,0.4\n1,0.5"
+    assert dl.solve(written(tmp_path, **changes)).emission is None
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {
+            "lines": FILES["lines"].replace("s_nom", "s_nom,num_parallel")
+            + ",1\nM,a,b,NAYY 4x50 SE,2,9,0"
+        },
+        {"lines": "name,bus0,bus1,x,s_nom\nL,a,b,1,40\nM,a,b,inf,0"},
+        {"transformers": "name,bus0,bus1,type,num_parallel\nT,a,b,25 MVA 110/20 kV,0"},
+    ],
+)
+def test_a_branch_with_no_circuit_is_absent(tmp_path, changes):
+    assert dl.solve(written(tmp_path, **changes)).cost == pytest.approx(COST)
+
+
+@pytest.mark.parametrize("ending", [".csv.gz", ".gz", ".zip"])
+def test_packing_any_table_changes_nothing(tmp_path, ending):
+    case = dl.load(written(tmp_path))
+    for stem in FILES:
+        plain, packed = tmp_path / f"{stem}.csv", tmp_path / f"{stem}{ending}"
+        if ending == ".zip":
+            with zipfile.ZipFile(packed, "w") as archive:
+                archive.write(plain, plain.name)
+        else:
+            packed.write_bytes(gzip.compress(plain.read_bytes()))
+        plain.unlink()
+        assert dl.load(tmp_path) == case, stem
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("generators-p_max_pu.parquet", "generators-p_max_pu.csv.zst", "links.xlsx"),
+        *("generators_p_max_pu.csv", "generator-p_max_pu.csv", "generators-p_max_pu (1).csv"),
+        *("storage-units.csv", "StorageUnits.csv.gz", "stroes.csv", "stores.csv.csv", "links"),
+    ],
+)
+def test_what_looks_like_a_table_is_never_passed_over(tmp_path, name):
+    (written(tmp_path) / "lines.png").write_text("a picture")
+    dl.load(tmp_path)
+    (tmp_path / name).write_text(",cheap\n0,0\n1,0")
+    with pytest.raises(dl.InputError, match="looks like a table of the network") as refusal:
+        dl.load(tmp_path)
+    assert name in str(refusal.value)
+
+
+def test_a_table_in_a_subfolder_is_refused_unless_it_is_a_result(tmp_path):
+    (below := written(tmp_path) / "series").mkdir()
+    (below / "generators-p.csv").write_text(",cheap\n0,20\n1,40")
+    dl.load(tmp_path)
+    (tmp_path / "loads-p_set.csv").rename(below / "loads-p_set.csv")
+    with pytest.raises(dl.InputError, match=r"series: holds loads-p_set\.csv"):
+        dl.load(tmp_path)
+
+
+def workbook(path, **changes):
+    book = openpyxl.Workbook()
+    for title, text in (FILES | changes).items():
+        sheet = book.create_sheet(title)
+        for row in csv.reader(text.splitlines()):
+            sheet.append([int(cell) if cell.isdigit() else cell or None for cell in row])
+    book.save(path)
+    return path
+
+
+def test_a_workbook_is_read_as_its_folder(tmp_path):
+    (folder := tmp_path / "csv").mkdir()
+    store = {"storage_units": "name,bus,p_nom\nS,b,5"}
+    levels = ",S\n0,2\n1,"
+    case = dl.load(workbook(tmp_path / "n.xlsx", **store, **{"storage_units-soc_set": levels}))
+    assert case == dl.load(
+        written(folder, **store, **{"storage_units-state_of_charge_set": levels})
+    )
+    assert dl.solve(case).cost == pytest.approx(COST - 2 * 40)
+    for changes, message in (
+        ({"loads-p_set": ",town\n1,20\n2,60"}, "sheet loads-p_set: the series has other times"),
+        ({"storage units": "name\nS"}, "sheet storage units: looks like a table"),
+    ):
+        with pytest.raises(dl.InputError, match=message):
+            dl.load(workbook(tmp_path / "n.xlsx", **changes))

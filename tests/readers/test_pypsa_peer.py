@@ -77,6 +77,46 @@ def test_a_result_is_written_where_pypsa_puts_its_own(made):
     assert ours.statistics.opex().sum() == pytest.approx(theirs.statistics.opex().sum())
 
 
+def test_the_price_of_a_limit_and_the_angles_are_pypsas_with_uneven_weights(made, tmp_path):
+    def capped():
+        n = small(made)
+        n.remove("StorageUnit", "dear")
+        n.remove("Store", "tank")
+        n.snapshot_weightings = n.snapshot_weightings.mul([1, 3, 2], axis=0)
+        n.add("Bus", "d")
+        n.add("Transformer", "2", bus0="b", bus1="d", type="160 MVA 380/110 kV")
+        n.add("Generator", "far", bus="d", p_nom=5, marginal_cost=20)
+        n.add("Carrier", "coal", co2_emissions=0.4)
+        n.generators.loc["cheap", "carrier"] = "coal"
+        n.add("GlobalConstraint", ["loose", "tight"], sense="<=", constant=[900, 250], mu=7)
+        return n
+
+    theirs, ours = capped(), capped()
+    made.optimised(theirs)
+    ours.export_to_excel(tmp_path / "n.xlsx")
+    assert dl.load(tmp_path / "n.xlsx") == dl.from_pypsa(ours)
+    dl.solve(tmp_path / "n.xlsx").to_pypsa(ours)
+    assert theirs.global_constraints.mu["tight"] < 0
+    assert np.allclose(ours.global_constraints.mu, theirs.global_constraints.mu)
+    assert ours.transformers.s_nom_opt.tolist() == theirs.transformers.s_nom_opt.tolist()
+    assert ours.objective_constant == theirs.objective_constant
+    assert ours.objective == pytest.approx(theirs.objective)
+    for kind in ("buses", "generators", "lines", "transformers", "links"):
+        for key, expected in getattr(theirs, f"{kind}_t").items():
+            found = getattr(ours, f"{kind}_t")[key][expected.columns]
+            assert np.allclose(found, expected, atol=1e-6), (kind, key)
+
+
+def test_a_series_in_memory_is_placed_by_its_times(made):
+    n = small(made)
+    case, load = dl.from_pypsa(n), n.loads_t.p_set
+    n.loads_t["p_set"] = load.iloc[::-1]
+    assert dl.from_pypsa(n) == case
+    n.generators_t["p_set"] = load.set_axis(["dear"], axis=1).shift(freq="2h")
+    with pytest.raises(dl.InputError, match="generators, p_set: the series has other times"):
+        dl.from_pypsa(n)
+
+
 def test_statuses_are_written_into_the_window_that_was_solved(made):
     n = made.pypsa.Network()
     n.set_snapshots(pd.date_range("2030-01-01", periods=4, freq="h"))

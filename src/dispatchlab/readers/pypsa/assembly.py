@@ -14,10 +14,11 @@ from dispatchlab.case.faults import InvalidCaseError, shortened
 from dispatchlab.case.quantities import size_objection
 from dispatchlab.case.system import Store
 from dispatchlab.errors import InputError
+from dispatchlab.readers.packed import suffix_of
 from dispatchlab.readers.pypsa import branches, storage
 from dispatchlab.readers.pypsa.csv_folder import read_folder
 from dispatchlab.readers.pypsa.emissions import emissions_of
-from dispatchlab.readers.pypsa.fields import unread_fields
+from dispatchlab.readers.pypsa.fields import refuse_misspelt_fields, unread_fields
 from dispatchlab.readers.pypsa.generators import Generators
 from dispatchlab.readers.pypsa.in_memory import read_object, read_scenarios
 from dispatchlab.readers.pypsa.netcdf import read_netcdf
@@ -29,7 +30,8 @@ from dispatchlab.readers.pypsa.network import (
     unsupported,
     version_of,
 )
-from dispatchlab.readers.pypsa.snapshots import clock_of
+from dispatchlab.readers.pypsa.snapshots import Clock, clock_of, divide
+from dispatchlab.readers.pypsa.workbook import read_excel
 
 SOURCES = {"generators": "Generator", "storage_units": "StorageUnit", "stores": "Store"}
 BRANCHES = {"lines": "Line", "transformers": "Transformer", "links": "Link"}
@@ -49,7 +51,8 @@ def from_pypsa(network: Any) -> Case:
 
 
 def read_pypsa(path: Path, name: str, notes: list[str]) -> Case:
-    network = read_folder(path) if path.is_dir() else read_netcdf(path)
+    read = read_netcdf if suffix_of(path) == ".nc" else read_excel
+    network = read_folder(path) if path.is_dir() else read(path)
     if isinstance(network, dict):
         return _of_scenarios(network, name, notes)
     network.notes[:0] = notes
@@ -79,25 +82,37 @@ def _of_scenarios(scenarios: Scenarios, name: str, notes: list[str]) -> Case:
         raise InputError(*(f"{source}: {fault}" for fault in error.faults)) from None
 
 
-def prepare(network: Network) -> None:
-    """Check its shape, and keep only what is active."""
+def prepare(network: Network) -> Clock:
+    """Check its shape, keep only what is active, and divide its snapshots into periods."""
     snapshots = network.snapshots
     if {"period", "timestep"} & snapshots.static.keys():
         raise unsupported(network.source, "investment periods")
     if not snapshots.names:
         snapshots.names, snapshots.static = ["now"], {}
     snapshots.check()
-    counts = [sum(len(network[kind].names) for kind in kinds) for kinds in (SOURCES, BRANCHES)]
-    rows = max(*counts, *(len(table.names) for table in network.tables.values()))
-    if cause := size_objection(rows, len(snapshots.names)):
-        raise InputError(f"{network.source}: {cause}")
+    _check_size(network, len(snapshots.names))
     for kind, table in network.tables.items():
         table.periods = len(snapshots.names)
         table.check()
         if kind in _SWITCHED:
-            if idle := table.where(~table.flag("active", True)):
-                network.notes.append(f"These {kind} are not active: {listed(idle)}.")
-            network.tables[kind] = table.active()
+            is_idle = ~table.flag("active", True)
+            if kind in ("lines", "transformers"):
+                is_idle |= branches.without_circuit(table)
+            if idle := table.where(is_idle):
+                network.notes.append(f"These {kind} are not in service: {listed(idle)}.")
+            network.tables[kind] = table.without(is_idle)
+    with np.errstate(all="ignore"):
+        clock = clock_of(network)
+    _check_size(network, len(clock.snapshot))
+    divide(network, clock)
+    return clock
+
+
+def _check_size(network: Network, periods: int) -> None:
+    counts = [sum(len(network[kind].names) for kind in kinds) for kinds in (SOURCES, BRANCHES)]
+    rows = max(*counts, *(len(table.names) for table in network.tables.values()))
+    if cause := size_objection(rows, periods):
+        raise InputError(f"{network.source}: {cause}")
 
 
 def our_names(network: Network, kinds: dict[str, str]) -> dict[str, list[str]]:
@@ -119,11 +134,12 @@ def our_names(network: Network, kinds: dict[str, str]) -> dict[str, list[str]]:
 
 def _case_of(network: Network, name: str) -> Case:
     _choose_version(network)
-    prepare(network)
+    clock = prepare(network)
     _refuse_planning(network)
     # Whatever is not finite is refused by name, here or by the case.
     with np.errstate(all="ignore"):
-        fields = _fields(network)
+        fields = _fields(network, clock)
+    refuse_misspelt_fields(network)
     if network["shunt_impedances"].names:
         network.notes.append("Shunt impedances are left out, as in PyPSA's optimisation.")
     try:
@@ -168,10 +184,10 @@ def _refuse_planning(network: Network) -> None:
         raise InputError(f"{network.source}: has no active generator, and a case needs one")
 
 
-def _fields(network: Network) -> dict[str, Any]:
-    clock, demand = clock_of(network), _demand(network)
+def _fields(network: Network, clock: Clock) -> dict[str, Any]:
+    demand = _demand(network)
     unnamed = chain(
-        branches.lines(network), branches.transformers(network), branches.links(network, clock)
+        branches.lines(network), branches.transformers(network), branches.links(network)
     )
     names = chain(*our_names(network, BRANCHES).values())
     ties = [replace(tie, name=name) for name, tie in zip(names, list(unnamed), strict=True)]

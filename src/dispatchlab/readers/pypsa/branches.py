@@ -12,10 +12,16 @@ from dispatchlab.case.system import TieProfile
 from dispatchlab.readers.pypsa import standard_types as standard
 from dispatchlab.readers.pypsa.network import Flags, Network, Table, listed, varies
 from dispatchlab.readers.pypsa.ranges import departures, pinned, rated, set_points
-from dispatchlab.readers.pypsa.snapshots import Clock
 
 # PyPSA's per-unit figures are on 1 MVA, and a case's on this.
 BASE_MVA = 100.0
+
+
+def without_circuit(table: Table) -> Flags:
+    """Lines or transformers of infinite reactance. `num_parallel` counts only beside a type."""
+    is_typed = np.array(list(map(bool, table.text("type"))), dtype=bool)
+    is_open = np.where(is_typed, table.number("num_parallel", 1) == 0, table.number("x") == inf)
+    return np.asarray(is_open)
 
 
 def lines(network: Network) -> Iterator[Tie]:
@@ -61,7 +67,7 @@ def transformers(network: Network) -> Iterator[Tie]:
     return _passive(network, table, rating, impedance, shifts[:, 0], reach)
 
 
-def links(network: Network, clock: Clock) -> Iterator[Tie]:
+def links(network: Network) -> Iterator[Tie]:
     table = network["links"]
     for key in [*table.static, *table.series]:
         if re.fullmatch(r"bus([2-9]|[1-9]\d+)", key):
@@ -81,7 +87,7 @@ def links(network: Network, clock: Clock) -> Iterator[Tie]:
         set_points(network, table, "p_set"),
     )
     table.refuse(low > high, "p_min_pu, p_max_pu and p_set", "allow no flow, which is infeasible")
-    cost, efficiency = table.varying("marginal_cost") * clock.cost, table.varying("efficiency", 1)
+    cost, efficiency = table.varying("marginal_cost"), table.varying("efficiency", 1)
     cure = "state each direction as a link of its own, with p_min_pu = 0"
     table.refuse((low < 0) & (cost != 0), "marginal_cost", f"is earned in reverse: {cure}")
     table.refuse((low < 0) & (efficiency != 1), "efficiency", f"is a gain in reverse: {cure}")

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 
-from dispatchlab.readers.pypsa.network import Network, listed
+from dispatchlab.errors import InputError
+from dispatchlab.readers.pypsa.network import Network, Table, listed
+from dispatchlab.readers.strays import misspelt
 
 KINDS = (
     *("buses", "carriers", "generators", "loads", "lines", "transformers", "links"),
@@ -40,13 +42,37 @@ _SIZES = [f"{x}_nom_{end}" for x in "pse" for end in ("mod", "min", "max", "set"
 _INERT = {*" ".join((_INVESTMENT, _POWER_FLOW, _LABELS, _DEPENDENT)).split(), *_SIZES}
 
 
+def refuse_misspelt_fields(network: Network) -> None:
+    """A user's own fields are left out, unless one looks like a field that the table lacks."""
+    for kind, table in network.tables.items():
+        static, series = _unread(kind, table)
+        for keys, lacking in (
+            (static, table.asked - table.static.keys()),
+            (series, table.asked_series - table.series.keys()),
+        ):
+            # A number at the end tells a link's ports, or a user's variants, apart.
+            for key in (key for key in keys if not key[-1:].isdigit()):
+                if meant := misspelt(key, sorted(lacking)):
+                    raise InputError(
+                        f"{table.place}, {key}: is no field of PyPSA's, and would be left out: "
+                        f"write '{meant}', or give it a name that is less like it"
+                    )
+
+
 def unread_fields(network: Network) -> Iterator[str]:
     for kind, table in network.tables.items():
-        inert = _INERT | set(_OF_LINKS.split() if kind == "links" else ())
-        unread = [key for key in table.static if key not in table.asked | inert]
-        unread += [f"{key} (a series)" for key in table.series if key not in table.asked_series]
-        if unread and table.names and kind != "shunt_impedances":
+        static, series = _unread(kind, table)
+        if unread := static + [f"{key} (a series)" for key in series]:
             yield (
                 f"These fields of {kind} are no part of PyPSA's dispatch, and were left out: "
                 f"{listed(unread, 30)}."
             )
+
+
+def _unread(kind: str, table: Table) -> tuple[list[str], list[str]]:
+    """Its static fields and its series that nothing asked for."""
+    if not table.names or kind == "shunt_impedances":
+        return [], []
+    inert = _INERT | set(_OF_LINKS.split() if kind == "links" else ())
+    static = [key for key in table.static if key not in table.asked | inert]
+    return static, [key for key in table.series if key not in table.asked_series]

@@ -28,7 +28,7 @@ class Generators:
         self.commitment = Commitment(network, clock.hours, low, high)
         self.is_committable = self.commitment.is_committable
         self._take_range(network, low, high, uptake)
-        self._take_costs(clock)
+        self._take_costs()
         self._take_budgets(clock)
         self.emission = emission / self.sign
         cause = "a committable generator in modules is not read: add a generator for each module"
@@ -74,11 +74,11 @@ class Generators:
                 "that the network could absorb."
             )
 
-    def _take_costs(self, clock: Clock) -> None:
+    def _take_costs(self) -> None:
         table, sign, committable = self.table, self.sign[:, None], self.is_committable[:, None]
-        self.c1 = table.varying("marginal_cost") * clock.cost / sign + 0.0
-        self.c2 = table.varying("marginal_cost_quadratic") * clock.cost / sign**2
-        self.c0 = table.varying("stand_by_cost") * clock.cost * committable
+        self.c1 = table.varying("marginal_cost") / sign + 0.0
+        self.c2 = table.varying("marginal_cost_quadratic") / sign**2
+        self.c0 = table.varying("stand_by_cost") * committable
         self.start_cost = table.varying("start_up_cost") * committable
         self.stop_cost = table.varying("shut_down_cost") * committable
         cause = "cannot vary in time in a case: give one figure"
@@ -96,7 +96,7 @@ class Generators:
         table.refuse(binds & (self.sign > 0), "e_sum_min", cause)
         table.refuse(binds, "e_sum_max", "a case holds no most energy consumed: remove it")
         if (clock.energy != clock.energy[0]).any():
-            cause = "needs the generators' weighting to be the same in every snapshot"
+            cause = "needs the generators' weighting to be in proportion to the objective's"
             table.refuse(upper < inf, "e_sum_max", cause)
         self.budget = upper / clock.energy[0]
 
@@ -110,9 +110,8 @@ class Generators:
             self.table.refuse(
                 np.arange(len(self.sign)) == at,
                 "marginal_cost_quadratic, stand_by_cost and start_up_cost",
-                "a case lets these vary in time only by one common factor. An uneven objective "
-                "weighting scales the first two and not a start: make the weighting even and the "
-                "costs constant and finite, or leave out the start-up cost",
+                "a case lets these vary in time only by one common factor: make them constant "
+                "and finite",
             )
         return own.tolist(), factor
 

@@ -5,7 +5,15 @@ from typing import Any
 
 from dispatchlab.errors import InputError
 from dispatchlab.readers.pypsa.fields import INERT_SERIES, KINDS
-from dispatchlab.readers.pypsa.network import Network, Scenarios, Table, as_numbers, unsupported
+from dispatchlab.readers.pypsa.network import (
+    Network,
+    Scenarios,
+    Table,
+    as_numbers,
+    check_distinct,
+    listed,
+    unsupported,
+)
 
 SOURCE = "the network"
 
@@ -44,13 +52,26 @@ def read_object(network: Any, scenario: object = None) -> Network:
         for key, frame in dynamic.items():
             frame = frame if scenario is None else _rows_in(scenario, frame.T).T
             if frame.shape[1] and not re.fullmatch(INERT_SERIES, key):
-                place, aligned = f"{table.place}, {key}", frame.reindex(network.snapshots)
+                place = f"{table.place}, {key}"
+                aligned = _at_snapshots(place, frame, network.snapshots)
                 table.series[key] = {
                     str(name): as_numbers(column.to_numpy(), place, aligned.index)
                     for name, column in aligned.items()
                 }
     # The object is solved by the PyPSA that is installed, whichever wrote its file.
     return Network(SOURCE, "", _table("snapshots", network.snapshot_weightings), tables)
+
+
+def _at_snapshots(place: str, frame: Any, snapshots: Any) -> Any:
+    if frame.index.equals(snapshots):
+        return frame
+    check_distinct(map(str, frame.index), place)
+    if len(lacking := snapshots[~snapshots.isin(frame.index)]):
+        raise InputError(
+            f"{place}: the series has other times than the snapshots, and no row for "
+            f"{listed(map(str, lacking), 1)}: index it by n.snapshots"
+        )
+    return frame.reindex(snapshots)
 
 
 def _rows_in(scenario: object, frame: Any) -> Any:

@@ -86,8 +86,8 @@ class Table:
                         "that of the snapshots, are both there and whole"
                     )
 
-    def active(self) -> Self:
-        kept = np.flatnonzero(self.flag("active", True)).tolist()
+    def without(self, dropped: Flags) -> Self:
+        kept = np.flatnonzero(~dropped).tolist()
         if len(kept) == len(self.names):
             return self
         static: dict[str, Sequence[Any]] = {
@@ -178,7 +178,7 @@ def version_of(text: str) -> Version | None:
 
 def unsupported(source: str, what: str) -> InputError:
     cures = {
-        "scenarios in CSV files": "write the network with export_to_netcdf",
+        "scenarios in CSV files or sheets": "write the network with export_to_netcdf",
         "investment periods": "give a network with the snapshots and the assets of one period",
         "piecewise curves": "state each piece as a component of its own",
     }

@@ -30,7 +30,7 @@ def storage_units(network: Network, clock: Clock) -> Iterator[Store]:
         "discharge_max": rated(table.varying("p_max_pu", 1), nominal),
         "charge_efficiency": table.varying("efficiency_store", 1),
         "discharge_efficiency": table.varying("efficiency_dispatch", 1),
-        "discharge_cost": table.varying("marginal_cost") * clock.cost,
+        "discharge_cost": table.varying("marginal_cost"),
     }
     # An efficiency of 0 is PyPSA's usual way to say that a reservoir has no pump.
     no_pump = (series["charge_efficiency"] == 0) & (series["charge_max"] == 0)
@@ -38,7 +38,7 @@ def storage_units(network: Network, clock: Clock) -> Iterator[Store]:
     cause = "must be above 0: for a store that cannot charge, set p_min_pu to 0"
     table.refuse(series["charge_efficiency"] <= 0, "efficiency_store", cause)
     initial, cyclic = table.number("state_of_charge_initial"), table.flag("cyclic_state_of_charge")
-    return _stores(network, table, series, initial, cyclic, inflow)
+    return _stores(network, clock, table, series, initial, cyclic, inflow)
 
 
 def stores(network: Network, clock: Clock) -> Iterator[Store]:
@@ -49,13 +49,15 @@ def stores(network: Network, clock: Clock) -> Iterator[Store]:
     low = rated(table.varying("e_min_pu"), nominal)
     high = rated(table.varying("e_max_pu", 1), nominal)
     table.refuse(low < 0, "e_min_pu", "a store's energy cannot be negative: raise all its levels")
-    cost = table.varying("marginal_cost") * clock.cost
+    cost = table.varying("marginal_cost")
     # It has no limit on power, and cannot move more than it holds.
-    power = np.broadcast_to(np.maximum(high.max(axis=1), initial)[:, None] / clock.hours, low.shape)
+    most = np.maximum(high.max(axis=1), initial) * clock.storage
+    power = np.broadcast_to(most[:, None] / clock.hours, low.shape)
     series = _levels(network, table, low, high, "e_set")
     series |= {"charge_max": power, "discharge_max": power}
     series |= {"discharge_cost": cost, "charge_cost": 0.0 - cost}
-    return _stores(network, table, series, initial, table.flag("e_cyclic"), np.zeros_like(low))
+    cyclic = table.flag("e_cyclic")
+    return _stores(network, clock, table, series, initial, cyclic, np.zeros_like(low))
 
 
 def _refuse_others(network: Network, table: Table, p_set_since: Version) -> None:
@@ -82,13 +84,18 @@ def _levels(
 
 def _stores(
     network: Network,
+    clock: Clock,
     table: Table,
     series: dict[str, Floats],
     initial: Floats,
     cyclic: Flags,
     inflow: Floats,
 ) -> Iterator[Store]:
-    loss = series["standing_loss"] = table.varying("standing_loss").copy()
+    loss = table.varying("standing_loss").copy()
+    if (scale := clock.storage) != 1:
+        initial, loss = scale * initial, 1 - (1 - loss) ** (1 / scale)
+        series |= {key: scale * series[key] for key in ("energy_min", "energy_max")}
+    series["standing_loss"] = loss
     # PyPSA takes no standing loss from the initial energy.
     loss[~cyclic & (initial != 0), 0] = 0.0
     for at, bus in enumerate(table.choice("bus", network["buses"].names)):

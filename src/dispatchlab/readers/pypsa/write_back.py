@@ -1,6 +1,7 @@
 """A result, written into a `pypsa.Network` under PyPSA's names and signs."""
 
 from collections.abc import Mapping, Sequence
+from math import isclose
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,12 @@ import pandas as pd
 
 from dispatchlab.case import Case, Floats
 from dispatchlab.errors import InputError
+from dispatchlab.readers.pypsa.angles import bus_angles
 from dispatchlab.readers.pypsa.assembly import BRANCHES, SOURCES, our_names, prepare
+from dispatchlab.readers.pypsa.emissions import binding_limit
 from dispatchlab.readers.pypsa.in_memory import frames_of, read_object
 from dispatchlab.readers.pypsa.network import Network, listed
-from dispatchlab.readers.pypsa.snapshots import times_of
+from dispatchlab.readers.pypsa.snapshots import Clock
 
 # By kind and field, a row for each active component.
 Outputs = dict[str, dict[str, Floats]]
@@ -27,34 +30,58 @@ def write_back(result: Any, target: Any) -> None:
             "where one = n.get_scenario(name)"
         )
     network = read_object(target)
-    prepare(network)
-    span = _span(result.case, network)
+    clock = prepare(network)
+    span = _span(result.case, clock)
     names = our_names(network, SOURCES) | our_names(network, BRANCHES)
     _check_names(result, network, names)
     outputs = _sources(result, network, names) | _branches(result, network, names, span)
     outputs["loads"] = {"p": network["loads"].varying("p_set")[:, span]}
-    outputs["buses"] = _buses(result, network, outputs, span)
+    outputs["storage_units"]["state_of_charge"] /= clock.storage
+    outputs["stores"]["e"] /= clock.storage
+    outputs["buses"] = _buses(result, network, outputs)
+    # These fill the ratings of types, the per-unit impedances and the sub-networks.
+    target.calculate_dependent_values()
+    target.determine_network_topology()
     for kind, fields in outputs.items():
-        static, dynamic = frames_of(target, kind)
-        for key, values in fields.items() if len(static) else ():
-            if key not in dynamic:
-                continue
-            # What is not active gives nothing.
-            solved = pd.DataFrame(values.T + 0.0, columns=network[kind].names)
-            frame = dynamic[key].reindex(index=target.snapshots, columns=static.index).astype(float)
-            frame.iloc[span] = solved.reindex(columns=static.index, fill_value=0.0).to_numpy()
-            dynamic[key] = frame
-        for rating in ("p_nom", "s_nom", "e_nom"):
-            if f"{rating}_opt" in static:
-                static[f"{rating}_opt"] = static[rating]
-    # PyPSA has no public way to set it.
-    target._objective = result.cost
+        _write(target, kind, network[kind].names, fields, clock.snapshot[span])
+    constraints = frames_of(target, "global_constraints")[0]
+    constraints["mu"] = 0.0
+    if result.case.emission_cap is not None and (name := binding_limit(network)) is not None:
+        price = result.emission_shadow_price
+        constraints.loc[name, "mu"] = np.nan if price is None else 0.0 - price
+    # PyPSA has no public way to set these. Its constant is a cost of extendable capacities.
+    target._objective, target._objective_constant = result.cost, 0.0
 
 
-def _span(case: Case, network: Network) -> slice:
-    """A window of the horizon is placed by its times."""
-    count, stamps = len(case.periods), times_of(network.snapshots.names)
-    if count == len(network.snapshots.names):
+def _write(
+    target: Any, kind: str, active: list[str], fields: dict[str, Floats], snapshot: Any
+) -> None:
+    """A snapshot gets the mean of its periods, and what is not active gives nothing."""
+    static, dynamic = frames_of(target, kind)
+    if not len(static):
+        return
+    for key in fields.keys() & dynamic.keys():
+        solved = pd.DataFrame(fields[key].T + 0.0, columns=active).groupby(snapshot).mean()
+        frame = dynamic[key].reindex(index=target.snapshots, columns=static.index).astype(float)
+        frame.iloc[solved.index] = solved.reindex(columns=static.index, fill_value=0.0).to_numpy()
+        dynamic[key] = frame
+    # The duals of an earlier solve must not stay.
+    for key in [key for key, old in dynamic.items() if key.startswith("mu_") and old.shape[1]]:
+        dynamic[key].iloc[np.unique(snapshot)] = np.nan
+    for rating in ("p_nom", "s_nom", "e_nom"):
+        if f"{rating}_opt" in static:
+            static[f"{rating}_opt"] = static[rating]
+
+
+def _span(case: Case, clock: Clock) -> slice:
+    """A window of the horizon is placed by its times, and must be of whole snapshots."""
+    count, stamps = len(case.periods), clock.timestamps
+    if not isclose(case.hours_per_period, clock.hours, rel_tol=1e-4):
+        raise InputError(
+            f"the result has periods of {case.hours_per_period:g} h, and the network's weightings "
+            f"give {clock.hours:g} h: give the network that the case was read from"
+        )
+    if count == len(clock.snapshot):
         if case.timestamps and stamps and stamps != case.timestamps:
             raise InputError(
                 f"the result starts at {case.timestamps[0]}, and the network's snapshots are other "
@@ -62,12 +89,13 @@ def _span(case: Case, network: Network) -> slice:
             )
         return slice(0, count)
     if case.timestamps and case.timestamps[0] in stamps:
-        first = stamps.index(case.timestamps[0])
-        if stamps[first : first + count] == case.timestamps:
-            return slice(first, first + count)
+        span = slice(first := stamps.index(case.timestamps[0]), first + count)
+        is_whole = np.isin(clock.snapshot, clock.snapshot[span]).sum() == count
+        if stamps[span] == case.timestamps and is_whole:
+            return span
     raise InputError(
-        f"the result has {count} periods, and the network {len(network.snapshots.names)} "
-        "snapshots: keep those that were solved, with n.set_snapshots"
+        f"the result has {count} periods, and the network's snapshots have {len(clock.snapshot)}: "
+        "keep those that were solved, with n.set_snapshots"
     )
 
 
@@ -133,6 +161,10 @@ def _branches(result: Any, network: Network, names: dict[str, list[str]], span: 
     for kind in BRANCHES:
         sent = _rows(result.flows, names[kind], len(result.case.periods))
         outputs[kind] = {"p0": sent, "p1": -sent}
+    shifts = {tie.name: tie.phase_shift for tie in result.case.ties}
+    outputs["transformers"]["phase_shift_opt"] = np.outer(
+        [shifts[name] for name in names["transformers"]], np.ones(len(result.case.periods))
+    )
     sent = outputs["links"]["p0"]
     outputs["links"] |= {
         "p": sent,
@@ -141,7 +173,7 @@ def _branches(result: Any, network: Network, names: dict[str, list[str]], span: 
     return outputs
 
 
-def _buses(result: Any, network: Network, outputs: Outputs, span: slice) -> dict[str, Floats]:
+def _buses(result: Any, network: Network, outputs: Outputs) -> dict[str, Floats]:
     buses, periods = network["buses"].names, len(result.case.periods)
     # What each bus gives to its lines and transformers.
     net = {bus: np.zeros(periods) for bus in buses}
@@ -153,6 +185,10 @@ def _buses(result: Any, network: Network, outputs: Outputs, span: slice) -> dict
     # With no prices, those of an earlier solve must not stay.
     prices = np.full((len(buses), periods), np.nan)
     if result.prices is not None:
-        weight = network.snapshots.number("objective", 1)[span] / result.case.hours_per_period
-        prices = _rows(result.prices, buses, periods) / weight
-    return {"p": np.array(list(net.values())), "marginal_price": prices}
+        prices = _rows(result.prices, buses, periods)
+    flows = _rows(result.flows, [tie.name for tie in result.case.ties], periods)
+    return {
+        "p": np.array(list(net.values())),
+        "marginal_price": prices,
+        "v_ang": bus_angles(result.case, buses, flows),
+    }
