@@ -133,14 +133,29 @@ def test_a_bare_dollar_beside_another_has_a_note(load, toml, cost, has_note):
     assert any("The bare $" in note for note in case.notes) == has_note
 
 
-def test_columns_with_no_unit_beside_converted_ones_are_named(load):
-    def named(**tables):
-        return re.findall(r"'(\w+)' of \S+ in ([^;.]+)", load(**tables).notes[-1])
+@pytest.mark.parametrize(
+    ("units", "demand", "cure"),
+    [
+        ("unit,Pmax (kW),p_min,c1\nA,9000,5,1", "demand (MW)\n5", "p_min (MW)"),
+        ("unit,Pmax (kW),p_min,c1,ramp_up\nA,9000,0,1,50", "demand (MW)\n5", "ramp_up (MW/h)"),
+        ("unit,Pmax (kW),c1\nA,9000,1", "demand\n5", "demand (MW)"),
+        ("unit,Pmax,c1\nA,9,1", "demand (kW)\n5", "Pmax (MW)"),
+        ("unit,Pmax (kW),Var cost\nA,9000,1", "demand (MW)\n5", "Var cost ($/MWh)"),
+        ("unit,p_max,c1 (k$/MWh),c0\nA,9,2,3", "demand\n5", "c0 ($/h)"),
+        ("unit,p_max,c1 ($/kWh),c2\nA,9,2,3", "demand\n5", "c2 ($/MW²/h)"),
+    ],
+)
+def test_a_column_with_no_unit_beside_a_converted_one(load, units, demand, cure):
+    with pytest.raises(dl.InputError, match=re.escape(f"add its unit, as in '{cure}'")):
+        load(units=units, demand=demand)
+    bare = re.compile(rf"\b{cure.partition(' (')[0]}(?=[,\n])")
+    assert load(units=bare.sub(cure, units), demand=bare.sub(cure, demand)).units
 
-    units = "unit,Pmax (kW),p_min,c1 ($/MWh),ramp_up\nA,100000,0,10,5000\nB,200000,0,20,\n"
-    assert named(units=units) == [("ramp_up", "MW per hour"), ("demand", "MW")]
-    assert ("reserve", "MW") in named(units=UNITS, demand="demand (GW),reserve\n0.15,0.2\n")
-    assert named(units="unit,p_max,c1 (k$/MWh),c0\nA,1,2,3\n") == [("c0", "currency per hour")]
+
+def test_our_own_heading_in_another_table_has_our_unit(load):
+    case = load(units="unit,p_max,c1\nA,200,10", demand="demand (GW)\n0.15")
+    assert (case.units["A"].p_max, case.demand["system"]) == (200, (150,))
+    assert re.search(r"'p_max' of \S+ in MW", case.notes[-1])
 
 
 @pytest.mark.parametrize("heading", ["Interval Start", "SETTLEMENTDATE"])

@@ -136,12 +136,7 @@ def test_totals_in_a_plant_log(tmp_path: Path) -> None:
 @pytest.mark.parametrize(
     ("tables", "note"),
     [
-        ({"units": f"{PRICED}|Total,150,25"}, "'Total' is read as one more unit"),
         ({"units": f"{PRICED}|Portfolio,300,26.7"}, "'Portfolio' is read as one more unit"),
-        ({"demand": "demand|10|20|30|60"}, "row 5 is the sum of the other rows"),
-        ({"units": "unit,p_min,p_max,c1|A,0,100,20|B,0,100,"}, "no cost is given for unit 'B'"),
-        ({"units": f"{PRICED}|G3,300,"}, "no cost is given for unit 'G3'"),
-        ({"units": "unit,p_max,c1,c0|A,100,20,5|B,100,,5"}, "c1 is empty for unit 'B'"),
         (
             {"units": "unit,p_max,c1|A,9,$2", "case": "currency = 'credits'"},
             "taken to be one currency",
@@ -151,6 +146,23 @@ def test_totals_in_a_plant_log(tmp_path: Path) -> None:
 def test_a_doubt_is_noted(tmp_path: Path, tables: dict[str, str], note: str) -> None:
     (found,) = read(tmp_path, **tables).notes
     assert note in found
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ({"units": f"{PRICED}|Total,150,25"}, "'Total' is a row of totals"),
+        ({"demand": "demand|10|20|30|60"}, "row 5: is the sum of the other rows"),
+        ({"units": "unit,p_max,c1,Min power|A,400,3,0.4"}, "look like shares of p_max"),
+        ({"units": "unit,p_max,heat_rate,fuel_price|A,90,9500,3"}, "look like Btu/kWh"),
+        ({"units": "unit,p_max,efficiency,Fuel cost ($/MWh)|A,90,0.4,9"}, "per MWh of fuel"),
+    ],
+)
+def test_a_doubt_that_would_change_the_cost(
+    tmp_path: Path, tables: dict[str, str], message: str
+) -> None:
+    (fault,) = faults(tmp_path, **tables)
+    assert message in fault
 
 
 def test_two_equal_periods_among_zeros_are_no_total(tmp_path: Path) -> None:
@@ -261,7 +273,7 @@ def test_a_closed_line_is_noted_with_its_cure(tmp_path: Path) -> None:
 def test_an_angle_limit_of_0_in_matpower(tmp_path: Path, limits: str, cost: float) -> None:
     """With no angle to drive a flow, the dear unit serves the 100 MW at its own bus."""
     (tmp_path / "two.m").write_text(
-        "mpc.baseMVA = 100; mpc.bus = [1 3 0 0 0; 2 1 100 0 0];\n"
+        "mpc.version = '2'; mpc.baseMVA = 100; mpc.bus = [1 3 0 0 0; 2 1 100 0 0];\n"
         "mpc.gen = [1 0 0 0 0 1 100 1 300 0; 2 0 0 0 0 1 100 1 300 0];\n"
         f"mpc.branch = [1 2 0 0.1 0 0 0 0 0 0 1 {limits}];\n"
         "mpc.gencost = [2 0 0 2 10 0; 2 0 0 2 50 0];\n"

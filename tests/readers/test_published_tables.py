@@ -125,7 +125,7 @@ def test_the_textbooks_letters(tmp_path):
     ],
 )
 def test_plain_units_are_converted(tmp_path, heading, cell, field, value):
-    unit = lone(tmp_path, f"unit,p_max,{heading}|A,100,{cell}").units["A"]
+    unit = lone(tmp_path, f"unit,p_max (MW),{heading}|A,100,{cell}").units["A"]
     assert getattr(unit if hasattr(unit, field) else unit.segments[0], field) == value
 
 
@@ -216,8 +216,11 @@ def test_cold_start_hours_add_to_the_minimum_down_time(tmp_path):
 def test_no_cure_solves_for_nothing(tmp_path):
     assert refusal(tmp_path, "unit,p_max,c0,Kosten|A,100,5,20")[-1].endswith("--column Kosten=c1")
     text = "unit,p_max,c0,Kosten,Alter|A,100,5,20,9"
-    assert refusal(tmp_path, text)[-1].endswith("add: --column THEIRS=c1 --ignore-unknown")
-    assert "output costs nothing" in " ".join(lone(tmp_path, text, ignore_unknown=True).notes)
+    for ignore_unknown in (False, True):
+        told = " ".join(refusal(tmp_path, text, ignore_unknown=ignore_unknown))
+        assert "--column THEIRS=c1, or give --empty-cost 0" in told and "add: " not in told
+    free = lone(tmp_path, text, ignore_unknown=True, empty_cost=0)
+    assert free.units["A"].segments == (Segment(0, 100, c0=5),)
     (fault,) = refusal(tmp_path, "unit,p_max,c|A,100,20", ignore_unknown=True)
     assert fault.endswith("add: --column c=c1")
 
@@ -272,7 +275,7 @@ def test_an_equation_is_not_guessed_at(tmp_path, text, message):
     [
         "unit,p_max,c1,Hour,Load|A,90,2,1,70|B,50,3,2,80|,,,3,60",
         "unit,p_max,c1,Hour,Load,Remarks|A,90,2,1,70,x|B,50,3,2,80,x|,,,3,60,x",
-        "A title|Load (kW),Hour,,unit,p_max,c1|70000,1,,A,90,2|80000,2,,B,50,3|60000,3,,,,",
+        "A title|Load (kW),Hour,,unit,p_max (MW),c1|70000,1,,A,90,2|80000,2,,B,50,3|60000,3,,,,",
     ],
 )
 def test_a_demand_beside_the_units(tmp_path, text):
@@ -302,7 +305,7 @@ def test_a_likeness_is_no_hint(tmp_path):
 
 def test_columns_from_the_options_the_settings_and_frames(tmp_path):
     settings = 'ignore_unknown = true|[columns]|Big = "p_max"|Toll = "c0"'
-    files = {"units.csv": "unit,Big (kW),Toll,owner|A,5000,3,X", "case.toml": settings}
+    files = {"units.csv": "unit,Big (kW),Toll ($/MWh),owner|A,5000,3,X", "case.toml": settings}
     case = dl.load(write(tmp_path, {**files, "other.csv": "x"}), demand=1, columns={"Toll": "c1"})
     assert case.units["A"].segments == (Segment(0, 5, c1=3),)
     assert all(word in " ".join(case.notes) for word in ("'owner'", "other.csv"))
@@ -348,7 +351,7 @@ def test_fuel_times_its_price(tmp_path, headings, cells, costs):
 WIDE = {
     "units.csv": "unit,area,p_max|A,n,9",
     "demand.csv": "hour,n|1,5|2,6",
-    "renewables-p_max.csv": "hour,Wind (North),Sun (kW)|2,4,500|1,3,0",
+    "renewables-p_max.csv": "hour,Wind (North),Sun (kW)|2,4 MW,500|1,3 MW,0",
 }
 
 

@@ -11,7 +11,6 @@ from dispatchlab.case import Case, Offer, Product, Profile, Renewable, Segment, 
 from dispatchlab.case.features import FORCED_FLOWS, OTHER_TOOLS, REAL_SYSTEMS, features
 from dispatchlab.readers import write_case
 from dispatchlab.readers.json_case import case_of_tables, tables_document
-from dispatchlab.readers.tables.tabulation import format_of
 
 WITH_FLOORS = dl.load("uc4").with_unit("1", startup_floor=60, shutdown_floor=70)
 CASES = Path(__file__).parents[1] / "cases"
@@ -72,8 +71,7 @@ def test_tiny_cases_load(name):
         ),
     ],
 )
-def test_what_is_new_is_format_2_and_no_pglib_uc(changes, lost, tmp_path):
+def test_what_is_new_is_no_pglib_uc(changes, lost, tmp_path):
     case = replace(PLAIN, **changes)
-    assert (format_of(PLAIN), format_of(case)) == (1, 2)
     with pytest.raises(dl.UnsupportedError, match=f"would lose {lost}$"):
         write_case(case, tmp_path / "day.json")

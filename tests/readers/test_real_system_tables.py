@@ -63,7 +63,7 @@ def test_wide_frames():
         demand=pd.Series([1, 2, 3], times),
         profiles_cost_factor=pd.DataFrame({"A": [2]}, times[1:2]),
         renewables_p_max=pd.DataFrame({"W": [4, 5, 6]}, times),
-        renewables_c1=pd.DataFrame({"W": [-1, None, 2]}, times),
+        renewables_c1=pd.DataFrame({"W": [-1, 0, 2]}, times),
         reserves=pd.DataFrame({"minutes": [10]}, ["fast"]),
         requirements=pd.DataFrame({"product": "fast", "mw": [1, 2, 3]}, times),
     )

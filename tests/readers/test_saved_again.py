@@ -176,7 +176,7 @@ def test_what_could_be_misread_is_refused(tmp_path: Path, text: str, message: st
 
 
 def test_a_row_cut_short_is_noted(tmp_path: Path) -> None:
-    (tmp_path / "u.csv").write_text("unit,p_max,c1\nA,100,5\nB,10")
+    (tmp_path / "u.csv").write_text("unit,p_max,c1,c0\nA,100,5,1\nB,10,6")
     assert "from row 3, are shorter" in load(tmp_path / "u.csv", demand=1).notes[0]
 
 
@@ -229,7 +229,9 @@ def test_formula_gives_its_stored_value_or_an_error(tmp_path: Path) -> None:
         load(path, demand=1)
     with zipfile.ZipFile(io.BytesIO(path.read_bytes())) as old, zipfile.ZipFile(path, "w") as new:
         for name in old.namelist():
-            new.writestr(name, re.sub(rb"</f><v ?/>|</f><v></v>", b"</f><v>7</v>", old.read(name)))
+            # A program that computes the formulas also withdraws the request to compute them.
+            xml = old.read(name).replace(b'fullCalcOnLoad="1"', b"")
+            new.writestr(name, re.sub(rb"</f><v ?/>|</f><v></v>", b"</f><v>7</v>", xml))
     assert load(path, demand=1).units["A"].segments[0].c1 == 7
 
 
@@ -239,8 +241,7 @@ def test_number_that_became_a_date(tmp_path: Path) -> None:
         load(tmp_path / "b.xlsx", demand=1)
 
 
-def test_row_behind_a_hash_sign_is_a_unit_and_is_noted(tmp_path: Path) -> None:
+def test_row_behind_a_hash_sign_is_refused(tmp_path: Path) -> None:
     (tmp_path / "u.csv").write_text("unit,p_max\nA,100\n# B,50\n")
-    case = load(tmp_path / "u.csv", demand=1)
-    assert list(case.units) == ["A", "# B"]
-    assert "does not disable a row" in case.notes[0]
+    with pytest.raises(InputError, match="row 3, column unit: # does not disable a row"):
+        load(tmp_path / "u.csv", demand=1)

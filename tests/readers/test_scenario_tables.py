@@ -72,7 +72,8 @@ def test_scenarios_that_nothing_tells_apart_are_noted(load):
     assert not load().notes
     assert "they are all the same" in load(demand="demand\n40\n50").notes[0]
     wind = "period,low,high\n1,5,6\n2,5,6"
-    assert "read as plants" in load(renewables__p_max=wind).notes[0]
+    with pytest.raises(dl.InputError, match="has a column for each scenario"):
+        load(renewables__p_max=wind)
 
 
 def test_a_table_numbers_its_periods_once_for_all_scenarios(load):

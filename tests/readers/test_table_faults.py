@@ -81,8 +81,14 @@ def test_fault_in_a_unit(tmp_path: Path, columns: str, cells: str, message: str)
             {"units": "unit,c1|A,2", "curves": "unit,mw,cost|A,0,0|A,9,9"},
             "column c1: unit 'A': the unit also has a curve",
         ),
-        ({"curves": "unit,mw,cost|A,0,0|A,90,9"}, "p_max: unit 'A': 100 is above the curve's last"),
-        ({"curves": "unit,mw,cost|B,50,1|B,0,0|B,50,2"}, "curves.csv, row 4, column mw"),
+        (
+            {"units": "unit,p_max|A,100", "curves": "unit,mw,cost|A,0,0|A,90,9"},
+            "p_max: unit 'A': 100 is above the curve's last",
+        ),
+        (
+            {"units": "unit,p_max|B,50", "curves": "unit,mw,cost|B,50,1|B,0,0|B,50,2"},
+            "curves.csv, row 4, column mw",
+        ),
         ({"zones": "unit,zone_min,zone_max|A,-1,60|A,50,101"}, "leave no allowed output"),
         ({"zones": "unit,zone_min,zone_max|A,9,8"}, "9 must be below zone_max 8"),
         ({"zones": "unit,zone_min,zone_max|AA,1,2"}, "unknown unit 'AA': did you mean 'A'?"),

@@ -214,10 +214,10 @@ def test_round_trip(tmp_path: Path, target: str, index: pd.DatetimeIndex) -> Non
     assert (back, list(map(str, back.timestamps))) == (case, list(map(str, index)))
 
 
-def test_only_timestamps_need_format_2(tmp_path: Path) -> None:
+def test_an_export_states_its_format(tmp_path: Path) -> None:
     case = framed(pd.Series(9, AUTUMN))
-    for version, stated in ((2, case), (1, replace(case, timestamps=()))):
+    for stated in (case, replace(case, timestamps=())):
         write_case(stated, tmp_path / "folder")
         write_case(stated, tmp_path / "a.json")
-        assert f"format = {version}\n" in (tmp_path / "folder/case.toml").read_text()
-        assert json.loads((tmp_path / "a.json").read_text())["format"] == version
+        assert "format = 2\n" in (tmp_path / "folder/case.toml").read_text()
+        assert json.loads((tmp_path / "a.json").read_text())["format"] == 2

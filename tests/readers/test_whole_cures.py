@@ -1,9 +1,10 @@
-"""A suggested cure keeps the costs or names those that it drops, and says if it is not enough."""
+"""Options are offered only if they cure every fault, and drop nothing that the answer needs."""
 
 import shlex
 
 import pandas as pd
 import pytest
+from test_table_faults import faults
 
 import dispatchlab as dl
 
@@ -73,14 +74,14 @@ def test_the_cure_keeps_every_column(load, refusal, text, columns, c1):
 )
 def test_a_cost_that_is_passed_over_is_named(load, refusal, headings, lost):
     text = f"unit,p_max,VOM,{headings} // A,90,3,0.4,8"
-    assert refusal(text).endswith(f"the cost is to leave out {lost}, add: --ignore-unknown")
+    assert f"the answer may depend on {lost}" in refusal(text) and "add: " not in refusal(text)
     assert f"the cost leaves out {lost}." in " ".join(load(text, ignore_unknown=True).notes)
 
 
-def test_a_price_in_a_row_that_burns_nothing(load):
-    case = load("unit,p_max,c1,heat_rate,fuel_price // A,90,1,9,2 // B,70,3,,5")
-    assert [unit.segments[0].c1 for unit in case.units.values()] == [19, 3]
-    assert "fuel_price of unit 'B' has no effect" in case.notes[0]
+def test_a_price_in_a_row_that_burns_nothing(load, refusal):
+    text = "unit,p_max,c1,heat_rate,fuel_price // A,90,1,9,2 // B,70,3,{},5"
+    assert "row 3, column heat_rate: is empty beside a fuel_price" in refusal(text.format(""))
+    assert [unit.segments[0].c1 for unit in load(text.format(0)).units.values()] == [19, 3]
 
 
 def test_units_put_the_letters_in_order(load, refusal):
@@ -94,7 +95,27 @@ def test_units_put_the_letters_in_order(load, refusal):
 
 def test_options_that_are_not_enough(refusal):
     message = refusal("unit,p_max,c1,owner // A,ninety,4,X")
-    assert "Other faults remain" in message and "If that is right" not in message
+    assert "'ninety'" in message and "'owner'" in message and "add: " not in message
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"units": "unit,p_max,c1,status|A,90,4,0|B,90,9,1"},
+        {"units": "Pg,Pmax,Pmin|40,200,0"},
+        {"units": "unit,p_max,c0|A,90,1", "gencost": "model,n,x1|2,2,10"},
+        {"storag": "unit,energy_max,charge_max,discharge_max|S,9,9,9"},
+        {"storage": "unit,energy_max,charge_max,discharge_max,efficiency|S,9,9,9,0.8"},
+        {"demand": "period,start,demand|1,2030-01-15 00:00,5|2,2030-01-15 00:15,5"},
+    ],
+)
+def test_no_option_to_paste_drops_what_the_answer_depends_on(tmp_path, tables):
+    assert "add: " not in " ".join(faults(tmp_path, **tables))
+
+
+def test_of_two_columns_of_periods_the_times_are_kept(tmp_path):
+    (fault,) = faults(tmp_path, demand="period,time,demand|1,00:00,5|2,00:15,5")
+    assert fault.endswith("add: --column period=note")
 
 
 def test_segments_are_not_offered_as_units(refusal):

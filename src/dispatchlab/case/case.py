@@ -25,6 +25,7 @@ from dispatchlab.case.durations import exact_durations
 from dispatchlab.case.faults import Fault, InvalidCaseError, invalid_case
 from dispatchlab.case.given_series import as_series, by_area, index_faults
 from dispatchlab.case.quantities import size_objection
+from dispatchlab.case.round_off import without_round_off
 from dispatchlab.case.scenarios import (
     InNormalForm,
     Scenario,
@@ -101,6 +102,7 @@ class Case:
         faults = list(number_faults(self))
         if not faults:
             self._take_exact_durations()
+            self._set(**without_round_off(self))
             faults += timestamp_faults(self.timestamps, self.hours_per_period)
             faults += varying_faults(self)
             faults += index_faults(labelled, self.timestamps, self.hours_per_period)
@@ -136,7 +138,7 @@ class Case:
     def from_frames(
         cls,
         units: "DataFrame",
-        demand: "DataFrame | float | Sequence[float] | Mapping[str, Sequence[float]]",
+        demand: "DataFrame | float | Sequence[float] | Mapping[str, Sequence[float]] | None" = None,
         *,
         ties: "DataFrame | None" = None,
         areas: "DataFrame | None" = None,
@@ -157,13 +159,15 @@ class Case:
         name: str = "case",
         columns: Mapping[str, str] | None = None,
         ignore_unknown: bool = False,
+        empty_cost: float | None = None,
         **settings: object,
     ) -> Self:
         """A case from the tables of a case folder, and the `settings` of its case.toml.
 
         A missing value is an empty cell. `demand` may also be a number, a number for each period,
-        or such numbers by area. An index may hold the periods, as numbers or as timestamps.
-        `columns` maps your headings to ours, and `ignore_unknown` passes over the others. A wide
+        or such numbers by area, or be left to a column of `areas`. An index may hold the periods,
+        as numbers or as timestamps. `columns` maps your headings to ours, and `ignore_unknown`
+        passes over the others. `empty_cost` is the cost per MWh of a unit that has none. A wide
         table is a keyword such as `renewables_p_max` or `profiles_status`.
         """
         optional = {"ties": ties, "areas": areas, "loss_b": loss_b, "zones": zones}
@@ -175,8 +179,8 @@ class Case:
         frames: dict[str, object] = {
             key: frame for key, frame in optional.items() if frame is not None
         }
-        frames |= {"units": units, "demand": demand}
-        settings |= {"columns": columns, "ignore_unknown": ignore_unknown}
+        frames |= {"units": units} | ({} if demand is None else {"demand": demand})
+        settings |= {"columns": columns, "ignore_unknown": ignore_unknown, "empty_cost": empty_cost}
         case: Self = _tables("assembly").assemble_frames(cls, name, frames, settings)
         return case
 

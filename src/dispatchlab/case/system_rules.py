@@ -70,7 +70,9 @@ def unknown_area_faults(
     unknown += [mention for mention in mentions if mention[-1] not in areas]
     for count, (table, key, column, area) in enumerate(unknown):
         hint = f": {suggestion(str(area), map(str, areas))}" if count < MOST_FAULTS else ""
-        yield Fault(table, key, column, f"the demand has no area '{area}'{hint}")
+        cure = "If it is a real one, give it a demand of 0"
+        stop = "" if hint.endswith("?") else "."
+        yield Fault(table, key, column, f"the demand has no area '{area}'{hint}{stop} {cure}")
 
 
 def loss_matrix_faults(loss_b: Sequence[Sequence[float]], units: Sequence[str]) -> Iterator[Fault]:

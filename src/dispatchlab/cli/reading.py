@@ -25,6 +25,9 @@ def _reading(
     ignore_unknown: Annotated[
         bool, Option("--ignore-unknown", help="Pass over unknown columns and tables, with a note.")
     ] = False,
+    empty_cost: Annotated[
+        float | None, Option(metavar="PRICE", help="The cost per MWh of a unit that has none.")
+    ] = None,
     emission_cap: Annotated[
         float | None, Option(metavar="MASS", help="The most emission over the horizon.")
     ] = None,
@@ -53,7 +56,7 @@ def _reading(
     given: dict[str, Any] = {"coefficients": coefficients, "columns": columns or None}
     given |= {"emission_cap": emission_cap, "emission_price": emission_price}
     given |= {"contingencies": contingencies, "overload_price": overload_price}
-    given |= {"scenario": scenario}
+    given |= {"scenario": scenario, "empty_cost": empty_cost}
     given = {key: value for key, value in given.items() if value is not None}
     return {**given, "ignore_unknown": True} if ignore_unknown else given
 

@@ -13,6 +13,7 @@ from dispatchlab.case import Case, Floats, Schedule
 from dispatchlab.case.devices import DEVICE_KINDS, sources
 from dispatchlab.case.profiles import hourly
 from dispatchlab.case.reserves import products
+from dispatchlab.case.round_off import ROUND_OFF
 from dispatchlab.case.scenarios import probabilities, require_scenarios
 from dispatchlab.case.stages import Commitment
 from dispatchlab.case.timestamps import HOUR
@@ -138,8 +139,9 @@ def grid_statuses(case: Case, grid: Grid, scenario: str | None) -> dict[str, Com
         table.report.raise_faults()
         on = {name: table.wide.get(name) or table["mw"] for name in rows}
         stated = table["on"]
+        least = ROUND_OFF * max((abs(on[n][row] or 0) for n in rows for row in rows[n]), default=0)
         found[part] = {
-            name: [bool(on[name][row] if stated[row] is None else stated[row]) for row in own]
+            name: [abs(on[name][r] or 0) > least if stated[r] is None else stated[r] for r in own]
             for name, own in rows.items()
         }
     return found
@@ -172,7 +174,9 @@ def _array(case: Case, rows: Sequence[Sequence[Any]]) -> Floats:
 
 def _schedule(case: Case, mw: Series, on: Series, **optional: Any) -> Schedule:
     output = _array(case, [mw[name] for name in case.units])
-    running = (output != 0) | (case.problem == "dispatch")
+    sizes = np.array([[max(unit.p_max, -unit.p_min)] for unit in case.units.values()])
+    has_output = np.abs(output) > ROUND_OFF * np.minimum(sizes, np.abs(output).max(initial=0))
+    running = has_output | (case.problem == "dispatch")
     for g, unit in enumerate(case.units.values()):
         if unit.profile:
             held = np.array(hourly(unit, len(case.periods)).status, dtype=np.float64)

@@ -1,6 +1,6 @@
 """All the tables of a case to its fields, with every fault traced to its file, row and column."""
 
-from collections import Counter
+import re
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from math import fsum
@@ -16,28 +16,37 @@ from dispatchlab.case.timestamps import HOUR, step_objection
 from dispatchlab.case.unit import DEFAULT_AREA
 from dispatchlab.errors import InputError
 from dispatchlab.readers.tables import networks, profiles, reserves, system, tie_profiles
+from dispatchlab.readers.tables.areas import (
+    SOURCES,
+    area_mentions,
+    areas_without_demand,
+    demand_of_areas,
+    read_exchange_limits,
+)
 from dispatchlab.readers.tables.catalogue import DEVICE_TABLES, SCHEMAS, WIDE_TABLES
 from dispatchlab.readers.tables.cures import Choices
+from dispatchlab.readers.tables.empty_costs import leaves_zeros_empty
 from dispatchlab.readers.tables.frames import demand_grid, frame_grid
 from dispatchlab.readers.tables.parsing import parse
 from dispatchlab.readers.tables.periods import Horizon
 from dispatchlab.readers.tables.restating import restate
 from dispatchlab.readers.tables.scenario_checks import refuse_other_layouts
 from dispatchlab.readers.tables.scenarios import has_scenarios, read_scenarios
-from dispatchlab.readers.tables.schema import COMMITMENT_COLUMNS, NOTE
+from dispatchlab.readers.tables.schema import ALWAYS_WRITTEN, COMMITMENT_COLUMNS, NOTE
 from dispatchlab.readers.tables.settings import read_settings
 from dispatchlab.readers.tables.spellings import HINTS, hint
 from dispatchlab.readers.tables.table import Grid, Origin, Report, Table
 from dispatchlab.readers.tables.totals import refuse_totals
 from dispatchlab.readers.tables.units import offer_numbers, read_units
 
-_SOURCES = ("units", *(kind.table for kind in DEVICE_KINDS))
 _NAMING_UNITS = ("zones", "curves", "startups", "profiles", "offers")
 # What a column may be at odds with, in a period that states only the other.
 _HELD_AGAINST = {
     **{f"{name}_min": (f"{name}_max",) for name in ("energy", "charge", "discharge")},
     "forced_flow": ("reverse_limit", "limit"),
 }
+# What is said of an unknown table that the answer is likely to depend on.
+_NEEDED_TABLE = re.compile("did you mean|'[^']*(?:cost|fuel|price|load|demand)", re.IGNORECASE)
 _TABLE_KEYWORDS = {table.replace("-", "_"): table for table in WIDE_TABLES}
 
 
@@ -55,18 +64,24 @@ def assemble(
     `unknown_tables` has the place of each table that is none of ours, and what to say of it.
     """
     fields = read_settings(settings, settings_source, report)
-    report.choices = Choices(fields.pop("columns", {}), fields.pop("ignore_unknown", False))
+    stated = [key for key in ("columns", "ignore_unknown", "empty_cost") if key in fields]
+    report.choices = Choices(**{key: fields.pop(key) for key in stated})
     _tell_unknown_tables(unknown_tables or {}, report)
     tables = _parse_all(grids, fields.pop("coefficients", None), report)
     refuse_other_layouts(tables)
     _check_renames(report)
-    report.notes += filter(None, [report.scales.note()])
+    report.scales.tell(report.faults, report.notes)
+    report.is_export = "format" in settings and all(
+        tables["units"].headings.get(key) == key for key in ALWAYS_WRITTEN
+    )
+    if report.choices.empty_cost is None and leaves_zeros_empty(tables["units"], settings):
+        report.choices.empty_cost = 0.0
     if not all(table.usable for table in tables.values()):
         report.raise_faults()
     fields.setdefault("problem", "commitment" if _has_commitment_data(tables) else "dispatch")
 
     def case_of(own: Mapping[str, Table]) -> Case | None:
-        return _case_of(make, name, own, fields, "format" in settings, settings_source)
+        return _case_of(make, name, own, fields, settings_source)
 
     case = read_scenarios(tables, case_of) if has_scenarios(tables) else case_of(tables)
     report.raise_faults()
@@ -79,14 +94,13 @@ def _case_of(
     name: str,
     tables: Mapping[str, Table],
     settings: Mapping[str, Any],
-    is_export: bool,
     settings_source: str,
 ) -> Case | None:
     """None if the case is invalid. The report then says why."""
     report, horizon = tables["units"].report, Horizon()
     fields = {
         **settings,
-        **_fields(tables, horizon, settings.get("hours_per_period", 1.0), is_export),
+        **_fields(tables, horizon, settings.get("hours_per_period", 1.0)),
     }
     if horizon.step:
         stated = fields.get("hours_per_period")
@@ -125,6 +139,8 @@ def assemble_frames(
 def _tell_unknown_tables(faults: Mapping[str, str], report: Report) -> None:
     if faults and report.choices.ignore_unknown:
         report.notes.append(f"Passed over as no table of a case: {'; '.join(faults)}.")
+    elif any(map(_NEEDED_TABLE.search, faults.values())):
+        report.faults += [f"{place}: {cause}" for place, cause in faults.items()]
     elif faults:
         report.cures.faults += shortened([f"{place}: {cause}" for place, cause in faults.items()])
         report.cures.ignore_unknown = True
@@ -149,7 +165,7 @@ def _parse_all(
     grids: Mapping[str, Grid], letters: Mapping[str, str] | None, report: Report
 ) -> dict[str, Table]:
     tables = {key: Table(key, report) for key in SCHEMAS}
-    report.has_curves = "curves" in grids
+    report.has_curves, report.has_ties = "curves" in grids, "ties" in grids
     for key, schema in SCHEMAS.items():
         if key in grids and not (schema.wide or schema.is_sparse):
             own_letters = letters if key == "units" else None
@@ -162,11 +178,7 @@ def _parse_all(
     _check_numbered_units(units, grids)
     if not any(key.startswith((*_NAMING_UNITS, "loss_b")) for key in grids):
         offer_numbers(units)
-    if "demand" not in grids:
-        _ask_for_demand(units)
-    demand = grids.get("demand") or demand_grid(0.0, SCHEMAS["demand"], [])
-    areas = _area_mentions(tables) or [DEFAULT_AREA]
-    tables["demand"] = parse(demand, SCHEMAS["demand"], report, areas)
+    tables["demand"] = _parse_demand(grids.get("demand"), tables)
     _offer_one_area(tables)
     # A few times can only be read in the light of the demand's.
     for key, schema in SCHEMAS.items():
@@ -182,10 +194,31 @@ def _parse_all(
     return tables
 
 
+def _parse_demand(grid: Grid | None, tables: Mapping[str, Table]) -> Table:
+    units, areas, names = tables["units"], tables["areas"], area_mentions(tables)
+    if areas.filled("demand") and grid is None:
+        return demand_of_areas(areas)
+    if grid and any(areas["demand"]):
+        other = "as one figure" if grid.is_made else f"in {grid.source}"
+        heading = areas.headings["demand"]
+        cure = f"give it once, or pass this column over with --column '{heading}=note'"
+        areas.fault(None, heading, f"the demand is also given {other}: {cure}")
+    elif grid is None and len(names) > 1 and (len(tables["ties"]) or len(areas)):
+        cure = (
+            "add a table demand with the columns area and demand, or a table buses with the loads"
+        )
+        units.refuse(None, f"has several areas and no demand: {cure}")
+        return Table("demand", units.report, usable=False)
+    elif grid is None:
+        _ask_for_demand(units)
+    grid = grid or demand_grid(0.0, SCHEMAS["demand"], [])
+    return parse(grid, SCHEMAS["demand"], units.report, names or [DEFAULT_AREA])
+
+
 def _kinds(tables: Mapping[str, Table]) -> dict[str, str]:
     """The table of each unit and device, by name."""
     kinds: dict[str, str] = {}
-    for key in _SOURCES:
+    for key in SOURCES:
         wide = (name for table in tables[key].wide_tables.values() for name in table.wide)
         for name in filter(None, (*tables[key]["unit"], *wide)):
             kinds.setdefault(name, key)
@@ -219,11 +252,11 @@ def _offer_one_area(tables: Mapping[str, Table]) -> None:
     """A table of units often gives their buses, for a dispatch that has no network."""
     demand, named = (
         tables["demand"],
-        [tables[key] for key in _SOURCES if tables[key].filled("area")],
+        [tables[key] for key in SOURCES if tables[key].filled("area")],
     )
     is_lumped = "demand" in demand.columns and not (demand.wide or demand.filled("area"))
     has_network = len(tables["ties"]) or len(tables["areas"])
-    if is_lumped and not has_network and len(_area_mentions(tables)) > 1:
+    if is_lumped and not has_network and len(area_mentions(tables)) > 1:
         for table in named:
             heading = table.headings["area"]
             cause = "names several areas, so the demand must be given by area"
@@ -232,48 +265,32 @@ def _offer_one_area(tables: Mapping[str, Table]) -> None:
             del table.columns["area"]
 
 
-def _area_mentions(tables: Mapping[str, Table]) -> Counter[str]:
-    """How many tables, other than the demand, name each area."""
-    mentions: Counter[str] = Counter()
-    ties = tables["ties"]
-    for names in (
-        [area for key in _SOURCES for area in tables[key]["area"]],
-        ties["from_area"] + ties["to_area"],
-        tables["areas"]["area"],
-    ):
-        mentions.update(dict.fromkeys(filter(None, names), 1))
-    return mentions
-
-
 def _has_commitment_data(tables: Mapping[str, Table]) -> bool:
     return len(tables["startups"]) > 0 or any(map(tables["units"].filled, COMMITMENT_COLUMNS))
 
 
-def _fields(
-    tables: Mapping[str, Table], horizon: Horizon, hours: float, is_export: bool
-) -> dict[str, Any]:
-    mentions = _area_mentions(tables)
+def _fields(tables: Mapping[str, Table], horizon: Horizon, hours: float) -> dict[str, Any]:
+    mentions = area_mentions(tables)
     only_area = None if len(mentions) > 1 else next(iter(mentions), DEFAULT_AREA)
     table = tables["demand"]
     demand, reserve = system.read_demand(table, only_area, horizon)
     if table.usable and table.filled("area"):
-        served = {area for key in _SOURCES for area in tables[key]["area"]}
+        served = {area for key in SOURCES for area in tables[key]["area"]}
         served.update(tables["ties"]["from_area"], tables["ties"]["to_area"])
         refuse_totals(table, "area", demand, bare=demand.keys() - served, real=served)
     demand = demand or dict.fromkeys(mentions or [DEFAULT_AREA], (0.0,))
     horizon.count = periods = len(next(iter(demand.values())))
-    counts = [len(set(tables[key]["unit"])) for key in _SOURCES]
+    counts = [len(set(tables[key]["unit"])) for key in SOURCES]
     if cause := size_objection(max(sum(counts), len(mentions)), periods):
         raise InputError(f"{table.source}: {cause}")
-    # An area that two tables agree on is no typing error, and may go without demand.
-    implied = [area for area, count in mentions.items() if count > 1 and area not in demand]
+    implied = areas_without_demand(tables, demand)
     for area in demand if implied and table.usable else ():
         if area not in mentions:
             table.fault(table.origins[area][0], "area", table.report.unknown("area", area, implied))
     demand |= dict.fromkeys(implied, (0.0,) * periods)
     default_area = next(iter(demand)) if len(demand) == 1 else DEFAULT_AREA
     restate(tables["units"], horizon.step / HOUR if horizon.step else float(exact_period(hours)))
-    units = read_units(tables, default_area, is_export)
+    units = read_units(tables, default_area)
     # Without the demand's periods, there is nothing to check a device's against.
     devices = {
         kind.table: dict(DEVICE_TABLES[kind].read(tables[kind.table], horizon, default_area))
@@ -293,7 +310,7 @@ def _fields(
         "ties": ties,
         "contingencies": networks.read_contingencies(tables["contingencies"]),
         "interfaces": networks.read_interfaces(tables["interfaces"]),
-        "exchange_limits": system.read_exchange_limits(tables["areas"]),
+        "exchange_limits": read_exchange_limits(tables["areas"]),
         "loss_b": system.read_loss_matrix(tables["loss_b"], units),
     }
 

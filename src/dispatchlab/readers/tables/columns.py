@@ -7,8 +7,10 @@ from itertools import filterfalse, islice
 from dispatchlab.readers.tables import cells, labels, running_costs
 from dispatchlab.readers.tables.column import Column
 from dispatchlab.readers.tables.conventions import Conventions
+from dispatchlab.readers.tables.empty_costs import PER_MWH
 from dispatchlab.readers.tables.headings import Headings, split
-from dispatchlab.readers.tables.schema import EQUATIONS, FUEL_USE, NOTE, UNITS, Schema
+from dispatchlab.readers.tables.hour_ending import join_date_and_hour
+from dispatchlab.readers.tables.schema import FUEL_USE, NOTE, UNITS, Schema
 from dispatchlab.readers.tables.spellings import (
     HINTS,
     SERIAL_NUMBER,
@@ -22,7 +24,8 @@ from dispatchlab.readers.tables.times import is_time
 
 _MOST_HINTED = 200
 _UNUSED_TIMES = "its times set the length of a period only if it takes the place of '{}'"
-_PRICES = ("c2", "c1", "heat_rate", *EQUATIONS)
+_NO_HEADING = "it is a column with no heading"
+_IN_SERVICE = re.compile("(?:gen|unit)?status|inservice|active|enabled|available|online")
 # Where any heading is a plant, these would be too.
 _NO_PLANTS = re.compile(f"year|month|week|day|minute|{SERIAL_NUMBER.pattern}")
 
@@ -42,6 +45,8 @@ def identify(
     if conventions:
         conventions.apply()
     if "period" in schema.columns:
+        # A schedule has every period, though its cells may be empty.
+        join_date_and_hour(table, columns, schema.is_sparse and "on" not in schema.columns)
         _suspect_times(columns, schema)
     _find_hints(columns, headings)
     if conventions:
@@ -77,7 +82,7 @@ def _headed(
         elif is_corner and schema is UNITS and "unit" not in map(schema.column_of, header):
             yield Column("unit", column)
         elif is_corner or table.separator != ",":
-            yield Column(f"no. {position + 1}", column, doubt="it is a column with no heading")
+            yield Column(f"no. {position + 1}", column, doubt=_NO_HEADING)
         else:
             cause = f"'{cells.text(column[filled[0]])[:40]}' is in a column with no heading"
             cure = "if it is part of a number with a comma, put the number in quotes"
@@ -173,6 +178,9 @@ def _drop_repeats(table: Table, columns: Sequence[Column], schema: Schema) -> No
             continue
         quantity = None if key == "period" else schema.quantity(key)
         group.sort(key=lambda c: (c.heading != key, 0 if quantity else -len({*map(str, c.cells)})))
+        if key == "period":
+            # Only times say how long a period is.
+            group.sort(key=lambda c: (-len({*map(str, c.cells)}), not _holds_times(c)))
         for column in group[1:]:
             cause = f"repeats the column '{group[0].heading}'"
             # Two costs may be parts of one, and an option cannot tell equal headings apart.
@@ -181,6 +189,9 @@ def _drop_repeats(table: Table, columns: Sequence[Column], schema: Schema) -> No
             column.wide = False
             if is_part or column.is_chosen or column.heading == group[0].heading:
                 table.fault(None, column.heading, cause)
+            elif key == "area" and table.report.has_ties:
+                cure = "pass over the one that the ties do not use, with --column THEIRS=note"
+                table.refuse(column.heading, f"{cause}: {cure}")
             elif key == "unit" and table.report.choices.ignore_unknown:
                 column.key = None
             else:
@@ -200,7 +211,7 @@ def _tell_unknown(table: Table, columns: Sequence[Column], headings: Headings) -
         needed |= {"hot_beyond_min_down"} if "cold_startup_cost" in keys else set()
         needed |= {"fuel_price"} if keys & {*FUEL_USE} else set()
         needed |= {"heat_rate", "fuel_equation"} if "fuel_price" in keys else set()
-        needed |= set() if keys & {*_PRICES} else {*_PRICES, "fuel_price"}
+        needed |= set() if keys & {*PER_MWH} else {*PER_MWH, "fuel_price"}
         if passed := [column for column in unknown if column.hint not in needed]:
             hints = [f" '{c.heading}' may be {c.hint}." for c in passed if c.hint]
             timed = [c for c in passed if c.doubt and _holds_times(c)]
@@ -209,16 +220,22 @@ def _tell_unknown(table: Table, columns: Sequence[Column], headings: Headings) -
             table.note(f"passed over the unknown {names}.{''.join(hints)}")
             if is_units and (lost := running_costs.lost(passed)):
                 table.note(f"the cost leaves out {', '.join(lost)}.")
-            if needs_price and _lacks_a_price(columns):
-                table.note("no column is known as a cost per MWh, so output costs nothing.")
             if "demand" in keys and not keys & {"period", "area"} and len(table) > 1:
                 table.note("no column is known as the period, so each row is read as one.")
         unknown = [column for column in unknown if column.hint in needed]
-    if not unknown:
-        return
+    if unknown:
+        _refuse_unknown(table, unknown, headings, needs_price and not _is_priced(columns))
+    if needs_price and _lacks_a_price(columns) and report.choices.empty_cost is None:
+        cure = "name yours with --column THEIRS=c1, or give --empty-cost 0 if output is free"
+        table.refuse(None, f"no column is known as a cost per MWh: {cure}")
+
+
+def _refuse_unknown(
+    table: Table, unknown: Sequence[Column], headings: Headings, needs_price: bool
+) -> None:
+    report = table.report
     table.unknown = [column.heading for column in unknown]
-    is_priced = any((column.key or column.hint) in _PRICES for column in columns)
-    if needs_price and not is_priced and (price := running_costs.only_price(unknown)):
+    if needs_price and (price := running_costs.only_price(unknown)):
         price.suspect("c1", "no column is known as a cost per MWh, and only this one could be")
     told = [_described(column) for column in unknown if column.hint or column.doubt]
     if plain := [column.heading[:60] for column in unknown if not (column.hint or column.doubt)]:
@@ -234,18 +251,31 @@ def _tell_unknown(table: Table, columns: Sequence[Column], headings: Headings) -
     if not report.cures.offered_as:
         told[-1] += f"; the columns are {', '.join(headings.schema.columns)}"
     table.curable(None, " ".join(t if t.endswith("?") else f"{t};" for t in told).rstrip(";"))
-    if is_units:
-        report.cures.lost += running_costs.lost(column for column in unknown if not column.key)
-    if needs_price and _lacks_a_price(columns):
-        cure = "put its heading for THEIRS, or leave that option out if output costs nothing"
-        table.curable(None, f"no column is known as a cost per MWh: {cure}")
-        # Pasted as it stands, the cure must not pass the costs over and solve for nothing.
-        report.cures.columns["THEIRS"] = "c1"
+    # No option to paste may drop what the answer is likely to depend on.
+    dropped = [column for column in unknown if not column.key]
+    needed = running_costs.lost(dropped) if headings.schema is UNITS else []
+    needed += [f"'{c.heading[:60]}'" for c in dropped if _may_matter(c)]
+    if needed:
+        cause = f"the answer may depend on {', '.join(needed)}"
+        cure = "restate that in our columns, or if it does not matter, give --ignore-unknown"
+        table.fault(None, None, f"{cause}: {cure}")
+
+
+def _may_matter(column: Column) -> bool:
+    """Is it something that a case has, or does it take a row out of service?"""
+    words = {cells.text(cell).casefold() for cell in column.cells}
+    is_switch = _IN_SERVICE.fullmatch(column.word) and words & {"0", "false", "no", "off"}
+    is_doubtful = column.doubt not in ("", _NO_HEADING) and not running_costs.likeness(column)
+    return bool(is_switch or is_doubtful)
+
+
+def _is_priced(columns: Sequence[Column]) -> bool:
+    return any((column.key or column.hint) in PER_MWH for column in columns)
 
 
 def _lacks_a_price(columns: Sequence[Column]) -> bool:
     """Has output no cost, while a column of figures is unknown?"""
-    is_priced = any(column.key in _PRICES for column in columns)
+    is_priced = any(column.key in PER_MWH for column in columns)
     return not is_priced and any(c.figures and not c.key for c in columns)
 
 

@@ -209,7 +209,8 @@ class Conventions:
                     cure += ", after dividing it by the efficiency if it is per MWh of fuel"
                 column.suspect(None, cure)
             if column.key == "c1" and "fuel" in column.word and self._has("efficiency"):
-                self.table.note(f"'{column.heading}' is read per MWh of output, and not of fuel.")
+                cure = "head it c1 if it is per MWh of output, or divide it by the efficiency first"
+                self.table.fault(None, column.heading, f"may be per MWh of fuel: {cure}")
 
     def _cold_starts(self) -> None:
         if not self._has("cold_after", "hot_beyond_min_down"):

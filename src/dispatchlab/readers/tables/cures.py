@@ -12,6 +12,7 @@ class Choices:
 
     columns: Mapping[str, str] = field(default_factory=dict)
     ignore_unknown: bool = False
+    empty_cost: float | None = None
     used: set[str] = field(default_factory=set)
 
 
@@ -21,7 +22,6 @@ class Cures:
 
     Reading goes on as if each had been given, so that one refusal can name them all. They are
     offered as a command's options or as Python's keywords, or not at all where there are none.
-    `lost` has the columns of costs that they would pass over.
     """
 
     offered_as: Literal["options", "keywords"] | None = None
@@ -30,25 +30,23 @@ class Cures:
     coefficients: str | None = None
     ignore_unknown: bool = False
     demand: float | None = None
-    lost: list[str] = field(default_factory=list)
+    empty_cost: float | None = None
 
     def options(self) -> str:
         return shlex.join(self._words())
 
     def keywords(self) -> str:
         names = ("columns", "coefficients", "ignore_unknown", "demand")
-        return ", ".join(f"{name}={value!r}" for name in names if (value := getattr(self, name)))
+        given = [f"{name}={value!r}" for name in names if (value := getattr(self, name))]
+        given += [] if self.empty_cost is None else [f"empty_cost={self.empty_cost:g}"]
+        return ", ".join(given)
 
-    def sentence(self, is_whole_cure: bool) -> str | None:
+    def sentence(self) -> str | None:
         """It ends in what to paste."""
         if not (self.offered_as and self.keywords()):
             return None
         paste = self.options() if self.offered_as == "options" else self.keywords()
-        loss = f", and the cost is to leave out {', '.join(self.lost)}" if self.lost else ""
-        if is_whole_cure:
-            return f"If that is right{loss}, add: {paste}"
-        others = "Other faults remain, which these options do not cure"
-        return f"{others}. Once those are mended{loss}, add: {paste}"
+        return f"If that is right, add: {paste}"
 
     def _words(self) -> Iterator[str]:
         for theirs, ours in self.columns.items():
@@ -59,3 +57,5 @@ class Cures:
             yield "--ignore-unknown"
         if self.demand:
             yield from ("--demand", f"{self.demand:.12g}")
+        if self.empty_cost is not None:
+            yield from ("--empty-cost", f"{self.empty_cost:g}")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from dispatchlab.readers.tables import labels
 from dispatchlab.readers.tables.schema import COSTS
-from dispatchlab.readers.tables.table import Table, listed
+from dispatchlab.readers.tables.table import Table
 
 _BTU = Fraction("1055.05585262")
 _CALORIE = Fraction("4.1868")
@@ -44,25 +44,29 @@ def add_fuel_costs(table: Table) -> None:
         for row, (burnt, price) in enumerate(zip(table[key], prices, strict=True)):
             if burnt and price is None:
                 table.fault(row, key, "needs a fuel_price: write 0 if the fuel is free")
-            elif burnt is not None:
+            if burnt is not None:
                 for cost, term in zip(costs, burnt if costs == COSTS else [burnt], strict=True):
                     added = labels.times(term * (price or 0.0), factor)
                     table[cost][row] = (table[cost][row] or 0.0) + added
-    _tell_idle_prices(table)
+    _refuse_idle_prices(table)
 
 
-def _tell_idle_prices(table: Table) -> None:
-    """Among plants that burn fuel, a table often prices it for one that burns none."""
-    uses = [table[key] for key in _USES if table.filled(key)]
-    priced = [row for row, price in enumerate(table["fuel_price"]) if price]
-    idle = [row for row in priced if all(use[row] is None for use in uses)]
-    cause = "has no effect without heat_rate or no_load_fuel"
-    if idle and uses:
-        names = dict.fromkeys(table["unit"][row] for row in idle)
-        table.note(f"the fuel_price of {listed('unit', names)} {cause}, and is left out.")
-        return
-    for row in idle:
-        table.fault(row, "fuel_price", f"{cause}: add one, or name it c1 if it is a cost per MWh")
+def _refuse_idle_prices(table: Table) -> None:
+    """A price with nothing to multiply may be that of a heat rate which was forgotten."""
+    rates = [key for key in ("heat_rate", "fuel_equation") if table.filled(key)]
+    uses = [table[key] for key in rates or ["no_load_fuel"]]
+    for row, (price, c1) in enumerate(zip(table["fuel_price"], table["c1"], strict=True)):
+        if not price or any(use[row] is not None for use in uses):
+            continue
+        if not any(map(table.filled, _USES)):
+            cause = "has no effect without heat_rate or no_load_fuel"
+            table.fault(
+                row, "fuel_price", f"{cause}: add one, or name it c1 if it is a cost per MWh"
+            )
+        elif c1 is not None:  # With no c1 either, it is refused as an empty cost.
+            cure = "write it, or 0 if the unit burns no fuel"
+            empty = rates[0] if rates else "no_load_fuel"
+            table.fault(row, empty, f"is empty beside a fuel_price: {cure}")
 
 
 def _factor(table: Table, key: str) -> Fraction:
@@ -106,7 +110,8 @@ def _check_unlabelled(table: Table, key: str, use: _Use, sold_by: str) -> None:
         table.curable(table.headings[key], f"{cause}: is it {unit}?")
         cures.columns[table.headings[key]] = f"heat_rate ({unit})"
     elif is_large and not (use.amount or sold_by):
-        table.note(
-            "heat_rate is taken as fuel per MWh, though its figures look like Btu/kWh. If they "
-            "are, head the columns 'heat_rate (Btu/kWh)' and 'fuel_price ($/MMBtu)'."
+        cure = (
+            "if they are, head the columns 'heat_rate (Btu/kWh)' and 'fuel_price ($/MMBtu)', "
+            "and otherwise state their unit, as in 'heat_rate (kg/MWh)'"
         )
+        table.fault(None, table.headings[key], f"the figures look like Btu/kWh: {cure}")

@@ -1,5 +1,6 @@
 """The tables of ties, contingencies and interfaces, both ways."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from math import inf
@@ -7,6 +8,7 @@ from math import inf
 from dispatchlab.case.devices import AnyCase
 from dispatchlab.case.system import Interface, Tie
 from dispatchlab.readers.tables.schema import Schema
+from dispatchlab.readers.tables.spellings import squeezed
 from dispatchlab.readers.tables.table import Table
 
 Record = Mapping[str, object]
@@ -19,6 +21,7 @@ _UNSTATED = {"limit": inf, "in_service": True, "efficiency": 1.0, "weight": 1.0}
 
 
 def read_ties(table: Table) -> tuple[Tie, ...]:
+    _lift_zero_ratings(table)
     ties = map(
         Tie,
         table["from_area"],
@@ -38,6 +41,15 @@ def read_ties(table: Table) -> tuple[Tie, ...]:
     whole = {row: tie for row, tie in enumerate(ties) if tie.from_area and tie.to_area}
     table.origins = {str(number): [row] for number, row in enumerate(whole, start=1)}
     return tuple(whole.values())
+
+
+def _lift_zero_ratings(table: Table) -> None:
+    """The headings rateA, rateB and rateC are MATPOWER's, in which 0 stands for no limit."""
+    for key in ("limit", "emergency_limit"):
+        heading = table.headings.get(key, "")
+        if re.fullmatch("rate[abc](?:mw|mva)?", squeezed(heading)) and 0 in table[key]:
+            table.columns[key] = [inf if mw == 0 else mw for mw in table[key]]
+            table.note(f"a '{heading}' of 0 is no limit, as in MATPOWER.")
 
 
 def read_contingencies(table: Table) -> dict[str, tuple[str, ...]]:

@@ -9,13 +9,16 @@ from types import NoneType
 from typing import Any
 
 from dispatchlab.case.quantities import FRACTION, Quantity
+from dispatchlab.case.round_off import are_equal
 from dispatchlab.readers.tables import cells, equations, labels
 from dispatchlab.readers.tables.cells import CellError
 from dispatchlab.readers.tables.column import Column
 from dispatchlab.readers.tables.columns import identify
 from dispatchlab.readers.tables.currencies import marks_in
+from dispatchlab.readers.tables.empty_costs import fill_empty_costs
 from dispatchlab.readers.tables.header import is_missing, split_header, upright
 from dispatchlab.readers.tables.headings import Headings
+from dispatchlab.readers.tables.hour_ending import from_hour_ending
 from dispatchlab.readers.tables.schema import FLAGS, UNITS, Schema
 from dispatchlab.readers.tables.table import Grid, Report, Table
 from dispatchlab.readers.tables.times import is_meant_as_time, read_times
@@ -89,16 +92,19 @@ def _read_columns(table: Table, found: list[Column], schema: Schema, grid: Grid)
     for column in found:
         key, values = column.key or "", list[Any]()
         if column not in quantities:
-            values = read_times(table, column.cells, column.label)
+            values = from_hour_ending(column.heading, read_times(table, column.cells, column.label))
         elif (quantity := quantities[column]) and key in schema.equations:
             values = _equations(table, column, quantity)
         elif quantity:
             values = _numbers(table, key, column.cells, quantity, column.label, marks)
-            if not column.label:
+            if not (column.label or grid.is_made):
                 table.report.scales.add_bare(table.source, column, quantity, values)
             elif labels.factor(column.label, quantity) not in (1, None):
                 converted.append(f"{key} from {column.label} to {quantity.unit}")
-                table.report.scales.add_converted(column)
+                table.report.scales.add_converted(table.source, column, quantity)
+            if column.wide and schema.wide == "c1" and any(values):
+                gaps = [row for row, value in enumerate(values) if value is None]
+                fill_empty_costs(table, key, values, gaps, [key])
         else:
             is_flag = (schema.wide if column.wide else key) in FLAGS
             values = _each(table, key, column.cells, cells.flag if is_flag else cells.name, None)
@@ -200,6 +206,9 @@ def _numbers(
     low, high = quantity.low, quantity.high
     for row, value in enumerate(values):
         if value is not None and (value < low or value > high) and not (takes_inf and value == inf):
+            if are_equal(value, nearest := low if value < low else high, size=float(low == 0)):
+                values[row] = float(nearest)
+                continue
             hint = "; an empty cell means no limit" if quantity.unlimited and not takes_inf else ""
             cause = f"must be finite{hint}" if isinf(value) else quantity.objection(value)
             if quantity.unit == FRACTION and 1 < value <= 100:

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Any
 
+from dispatchlab.case.round_off import are_equal
 from dispatchlab.case.timestamps import HOUR, daylight_saving_hint, shown, spacing_objections
 from dispatchlab.readers.tables.parsing import require
 from dispatchlab.readers.tables.table import Table
@@ -88,11 +89,11 @@ def stated_periods(table: Table, horizon: Horizon) -> RowPeriods:
     first = 0 if 0 in (table.all_periods or values) else 1
     numbers: list[int | None] = []
     for row, value in enumerate(values):
-        whole = value is not None and value.is_integer()
+        whole = value is not None and value == value and are_equal(value, round(value))
         if not whole and value is not None and value == value:
             cure = "number them 1, 2, 3, … or give times, as in 2024-01-31 18:00"
             table.fault(row, "period", f"{value:.10g} is not a period: {cure}")
-        numbers.append(int(value) + 1 - first if whole else None)
+        numbers.append(round(value) + 1 - first if whole else None)
     return RowPeriods(table, numbers, first)
 
 

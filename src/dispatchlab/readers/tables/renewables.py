@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from math import nan
 
 from dispatchlab.case.system import Renewable
+from dispatchlab.readers.tables.empty_costs import fill_empty_costs
 from dispatchlab.readers.tables.periods import Horizon, only_period, stated_periods
 from dispatchlab.readers.tables.schema import Schema
 from dispatchlab.readers.tables.table import Table, series_of
@@ -24,8 +25,8 @@ def read(table: Table, horizon: Horizon, default_area: str) -> dict[str, Renewab
     periods = stated_periods(table, horizon) if by_period else only_period(table)
     wide = {key: read_wide(own, horizon) for key, own in table.wide_tables.items()}
     highs, lows, prices = (wide.get(key, {}) for key in ("p_max", "p_min", "c1"))
-    c1 = table.values("c1", 0.0) if table.filled("c1") else None
     p_min, p_max, groups = table.values("p_min", 0.0), table["p_max"], table.groups("unit")
+    c1 = _prices(table, groups) if table.filled("c1") else None
     _check_each_is_given_once(table, groups, wide)
     renewables = {}
     for name, own in groups.items():
@@ -43,6 +44,15 @@ def read(table: Table, horizon: Horizon, default_area: str) -> dict[str, Renewab
             high = highs.get(name, high)
             renewables[name] = Renewable(low, high, default_area, prices.get(name, ()))
     return renewables
+
+
+def _prices(table: Table, groups: Mapping[str, list[int]]) -> list[float]:
+    """A plant with no price is free, but a gap among its prices may be an oversight."""
+    stated, prices, names = table["c1"], table.values("c1", 0.0), table["unit"]
+    priced = (rows for rows in groups.values() if any(stated[row] for row in rows))
+    gaps = [row for rows in priced for row in rows if stated[row] is None]
+    fill_empty_costs(table, "c1", prices, gaps, [names[row] for row in gaps])
+    return prices
 
 
 def _check_each_is_given_once(

@@ -3,6 +3,7 @@
 from typing import Any
 
 from dispatchlab.case.quantities import QUANTITIES
+from dispatchlab.case.round_off import are_equal
 from dispatchlab.case.unit_columns import LONG_OFF, cold_after_of
 from dispatchlab.readers.tables import labels
 from dispatchlab.readers.tables.fuel import add_fuel_costs
@@ -35,7 +36,7 @@ def restate(table: Table, hours_per_period: float) -> None:
             table.fault(row, "initially_on", cause)
         elif is_on is False and hours is None:
             table.columns.setdefault("initial_hours", table["initial_hours"])[row] = LONG_OFF
-    _note_fractions(table)
+    _refuse_fractions(table)
 
 
 def _check_equations(table: Table) -> None:
@@ -52,11 +53,11 @@ def _fill(table: Table, source: str, key: str, values: list[Any]) -> None:
     for row, value in enumerate(values):
         if own[row] is None:
             own[row] = value
-        elif value is not None and value != own[row]:
+        elif value is not None and not are_equal(value, own[row]):
             table.fault(row, source, f"disagrees with {key}: give one or the other")
 
 
-def _note_fractions(table: Table) -> None:
+def _refuse_fractions(table: Table) -> None:
     """Planning models state a minimum or a ramp as a share of the capacity."""
     if max(filter(None, table["p_max"]), default=0) < 20:
         return
@@ -64,4 +65,5 @@ def _note_fractions(table: Table) -> None:
         figures = list(filter(None, table[key]))
         is_theirs = table.headings.get(key, key) != key and not table.units[key]
         if is_theirs and figures and 0 < min(figures) < 1 and max(figures) <= 1:
-            table.note(f"'{table.headings[key]}' is read in MW, and not as a share of p_max.")
+            cure = f"multiply them by it, or if they are in MW, head the column {key}"
+            table.fault(None, table.headings[key], f"the figures look like shares of p_max: {cure}")

@@ -15,7 +15,7 @@ _HEAT = "(?:m{0,2}btu|kbtu|[kmg]j|[kmg]cal|therm)"
 _FUEL = "(?:fuel|gas|coal|oil|lignite|diesel|biomass|uranium)"
 _EMITTED = re.compile("co2|carbon|nox|so2|emission")
 _NOT_PER_OUTPUT = re.compile("start|shut|capex|capital|invest|fix")
-_NO_MONEY = re.compile("year|life|^age$|^lat|^lon|^qm[ai]|ramp|time")
+_NO_MONEY = re.compile("year|life|^age$|^lat|^lon|^qm[ai]|ramp|time|^[pqv]g$|mbase|status|cap")
 _KINDS = {"heat_rate": "a heat rate", "fuel_price": "a fuel price", "c1": "a cost"}
 
 

@@ -27,8 +27,8 @@ def refuse_other_layouts(tables: Mapping[str, Table]) -> None:
             raise InputError(f"{table.source}: has a column for each scenario: {_LONG_FORM}")
 
 
-def note_unused(tables: Mapping[str, Table]) -> None:
-    """It is no fault, as a part of a case's horizon may be the same in all its scenarios."""
+def check_unused(tables: Mapping[str, Table]) -> None:
+    """That they are all alike is no fault, as a part of a case's horizon may be the same in all."""
     listing = tables["scenarios"]
     names = listing.groups(SCENARIO).keys()
     if len(names) < 2:
@@ -40,10 +40,8 @@ def note_unused(tables: Mapping[str, Table]) -> None:
         )
     for table in tables["renewables"].wide_tables.values():
         if names <= table.wide.keys() and not table.filled(SCENARIO):
-            table.note(
-                "the columns with the scenarios' names are read as plants, which run in every "
-                f"scenario. If they are one plant's scenarios, {_LONG_FORM}."
-            )
+            cause = "has a column for each scenario, and each would be a plant that runs in all"
+            table.fault(None, None, f"{cause}: {_LONG_FORM}, or name the plants otherwise")
 
 
 def refuse_total_row(listing: Table) -> None:

@@ -13,7 +13,7 @@ from dispatchlab.case.faults import InvalidCaseError
 from dispatchlab.errors import InputError
 from dispatchlab.readers.tables.scenario_checks import (
     SCENARIO,
-    note_unused,
+    check_unused,
     refuse_merged_cells,
     refuse_total_row,
     require_rows,
@@ -60,8 +60,8 @@ def read_scenarios(
         if kind in OWNERS and kind not in _SPARSE and table.filled(SCENARIO):
             refuse_merged_cells(table, OWNERS[kind])
             require_rows(table, OWNERS[kind], listing)
+    check_unused(tables)
     report.raise_faults()
-    note_unused(tables)
     cases = {}
     for name in rows:
         case = case_of(_tables_in(name, tables))

@@ -25,6 +25,8 @@ FLAGS = frozenset(
 NOTE = "note"
 LETTERS = ("a", "b", "c")
 COSTS = ("c2", "c1", "c0")
+# The columns of units that an export shows even when they are empty.
+ALWAYS_WRITTEN = ("p_min", "p_max", *COSTS)
 FUEL_USE = ("heat_rate", "no_load_fuel", "fuel_equation")
 EQUATIONS = ("cost_equation", "fuel_equation")
 COMMITMENT_COLUMNS = (
@@ -126,7 +128,11 @@ FIXED_SCHEMAS = {
         ("scenario", "probability"),
         spellings={"scenario": "name|scenarioname", "probability": "prob|weight|likelihood"},
     ),
-    "areas": Schema(("area",), ("import_limit", "export_limit")),
+    "areas": Schema(
+        ("area",),
+        ("import_limit", "export_limit", "demand"),
+        spellings={"area": "name|id|busi", "demand": "pload"},
+    ),
     "loss_b": Schema(("unit",), wide="loss_b"),
     "zones": Schema(("unit", "zone_min", "zone_max")),
     "curves": Schema(("unit", "mw", "cost")),

@@ -14,10 +14,10 @@ from dispatchlab.readers.tables.schema import LETTERS, NOTE
 from dispatchlab.readers.tables.spellings import SETTING_HINTS, hint, squeezed
 from dispatchlab.readers.tables.table import Report
 
-# A case that needs nothing beyond format 1 is still written as that.
 NEWEST_FORMAT = 2
-_OF_READING = ("coefficients", "columns", "ignore_unknown")
+_OF_READING = ("coefficients", "columns", "ignore_unknown", "empty_cost")
 SETTINGS = ("format", "title", "currency", "problem", *NUMBER_SETTINGS, *_OF_READING, NOTE)
+_NUMBERS = {key: QUANTITIES[key] for key in NUMBER_SETTINGS} | {"empty_cost": QUANTITIES["c1"]}
 _BY_SPELLING = {squeezed(setting): setting for setting in SETTINGS}
 
 
@@ -68,14 +68,14 @@ def overridden(settings: Mapping[str, object], options: Mapping[str, object]) ->
 def _currency_marks(key: str, value: str) -> list[str]:
     if key == "currency":
         return [value.casefold()]
-    return marks_in(re.sub(r"\d", " ", value)) if key in NUMBER_SETTINGS else []
+    return marks_in(re.sub(r"\d", " ", value)) if key in _NUMBERS else []
 
 
 def _setting(key: str, value: object, report: Report) -> object:
-    if key in NUMBER_SETTINGS:
+    if key in _NUMBERS:
         marks = ".," if "," in str(value) else "."
-        number = cells.number(value, QUANTITIES[key], marks)
-        if cause := QUANTITIES[key].objection(number):
+        number = cells.number(value, _NUMBERS[key], marks)
+        if cause := _NUMBERS[key].objection(number):
             raise CellError(cause)
         return number
     if key == "coefficients":

@@ -25,6 +25,9 @@ _CHARGE, _DISCHARGE = "(?:charg(?:e|ing))", "(?:discharg(?:e|ing))"
 _EFFICIENCY = "(?:eff(?:iciency)?|eta)"
 _LEVEL = "(?:soc|stateofcharge|level|storage)"
 _LINE = "(?:tie(?:line)?|line|branch)"
+_MARKET = "(?:delivery|operating|opr|trade|trading|market)"
+HOUR_ENDING = "he|(?:hour|hr)end(?:ing)?|end(?:ing)?hour"
+HOUR_BEGINNING = "hb|(?:hour|hr)(?:begin(?:ning)?|start(?:ing)?)|starthour"
 
 SPELLINGS = {
     "unit": f"name|{_UNIT}(?:name|{_NUMBER})?",
@@ -58,12 +61,12 @@ SPELLINGS = {
     "startup_limit": "startupramp(?:limit)?|rampstartuplimit",
     "shutdown_limit": "shutdownramp(?:limit)?|rampshutdownlimit",
     "period": "hours?|hr|t|time|interval|timestamps?|snapshots?|date|datetime|periods"
-    "|time(?:period|step|slot)",
+    f"|time(?:period|step|slot)|{_MARKET}(?:date|day|dt|hour|hr)|{HOUR_ENDING}|{HOUR_BEGINNING}",
     "demand": "pd|(?:system|power)?(?:load|demand|loaddemand)s?",
     "reserve": "(?:spinning)?reserves?(?:requirement)?",
     "from_area": "from(?:bus|node)?|fbus",
     "to_area": "to(?:bus|node)?|tbus",
-    "limit": "capacity|rating|(?:flow|line)limit",
+    "limit": "capacity|rating|ratea|(?:flow|line)limit",
     "reactance": "x",
     "mw": "p|output|power|dispatch",
     "on": "status|committed|commitment",
@@ -89,7 +92,7 @@ SPELLINGS = {
     "counts_toward": "countstowards",
     "shortfall_price": "(?:shortfall|shortage)(?:price|penalty|cost)",
     "price": "(?:offer|reserve)price",
-    "name": f"{_LINE}name",
+    "name": f"{_LINE}(?:name|{_NUMBER})",
     "in_service": "brstatus",
     "emergency_limit": "emergency(?:rating|flowlimit)",
     "overload_price": "overload(?:penalty|cost)|flowlimitpenalty",
@@ -118,7 +121,7 @@ HINTS = {
     "heat_rate": "hr",
     "demand": "total(?:load|demand)|consumption",
     "reserve": "sr",
-    "limit": "snom|ratea|[fp]max|maxflow",
+    "limit": "snom|[fp]max|maxflow",
     "from_area": "bus0",
     "to_area": "bus1",
     "e1": f"{_EMISSION}(?:rate|factor|intensity)?|{_GAS}(?:rate|factor|intensity)",
@@ -134,7 +137,7 @@ HINTS = {
     "minutes": "(?:response|delivery|activation|ramp)time|timeframe",
     "shortfall_price": "penalty",
     "price": "costs?|bid",
-    "name": f"{_LINE}{_NUMBER}?|u?id",
+    "name": f"{_LINE}|u?id",
     "in_service": "status|active|enabled",
     "emergency_limit": "rate[bc]|[sl]terating",
     "contingency": "name",
@@ -149,6 +152,7 @@ _DATA = "(?:data|info|params|parameters|table|list)?"
 TABLE_SPELLINGS = {
     "units": f"(?:thermal)?{_UNIT}s?{_DATA}|thermal",
     "demand": f"(?:hourly|system)?(?:load|demand)s?(?:profile|curve|{_DATA})",
+    "areas": f"(?:bus(?:s?es)?|nodes?){_DATA}",
     "ties": f"(?:tielines?|(?:transmission)?lines?|branch(?:es)?){_DATA}",
     "storage": f"(?:stores|(?:energy)?storages?(?:units?)?|batter(?:y|ies)){_DATA}",
     "profiles": "(?:unit)?profiles?",

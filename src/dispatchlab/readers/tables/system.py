@@ -1,9 +1,8 @@
 """The tables of demand, areas and losses to the fields of a case."""
 
 from collections.abc import Collection
-from math import fsum, inf, nan
+from math import fsum, nan
 
-from dispatchlab.case.system import ExchangeLimits
 from dispatchlab.readers.tables.parsing import require
 from dispatchlab.readers.tables.periods import Horizon, only_period, stated_periods
 from dispatchlab.readers.tables.positions import periods_by_position
@@ -68,11 +67,6 @@ def _note_missing_reserve(table: Table) -> None:
             f"{table.place(lacking[0], 'reserve')} is empty, so that period needs no reserve"
             + (f", nor do {len(lacking) - 1} more." if len(lacking) > 1 else ".")
         )
-
-
-def read_exchange_limits(table: Table) -> dict[str, ExchangeLimits]:
-    imports, exports = table.values("import_limit", inf), table.values("export_limit", inf)
-    return {a: ExchangeLimits(imports[row], exports[row]) for a, row in only_rows(table, "area")}
 
 
 def read_loss_matrix(table: Table, units: Collection[str]) -> tuple[Series, ...]:

@@ -11,6 +11,7 @@ from math import nan
 from typing import Any, NamedTuple
 
 from dispatchlab.case.faults import MOST_FAULTS, shortened
+from dispatchlab.case.round_off import are_equal
 from dispatchlab.errors import InputError, suggestion
 from dispatchlab.readers.tables.cures import Choices, Cures
 from dispatchlab.readers.tables.currencies import Currencies
@@ -54,6 +55,11 @@ class Grid:
 
 @dataclass
 class Report:
+    """A case `is_export` if it has the settings and the columns of one, and so may have any names.
+
+    `is_hour_ending` says how the first table with a date and an hour counts its hours.
+    """
+
     faults: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     currencies: Currencies = field(default_factory=Currencies)
@@ -61,6 +67,9 @@ class Report:
     scales: Scales = field(default_factory=Scales)
     has_intervals: bool = False
     has_curves: bool = False
+    has_ties: bool = False
+    is_export: bool = False
+    is_hour_ending: bool | None = None
     choices: Choices = field(default_factory=Choices)
     cures: Cures = field(default_factory=Cures)
     _kinds: dict[str, str] = field(default_factory=dict)
@@ -79,11 +88,12 @@ class Report:
         return f"unknown {noun} '{name}'" + (f": {suggestion(name, known)}" if worthwhile else "")
 
     def raise_faults(self) -> None:
-        """What options can cure comes last, and ends in those options."""
-        faults = [*shortened(list(self._each_kind_once())), *self.cures.faults]
+        """What options can cure comes last. Those options follow, if they cure everything."""
+        faults = [*shortened(list(self._each_kind_once())), *dict.fromkeys(self.cures.faults)]
         if not faults:
             return
-        if (cure := self.cures.sentence(not self.faults)) and len(faults) == 1:
+        cure = None if self.faults else self.cures.sentence()
+        if cure and len(faults) == 1:
             faults = [f"{faults[0]}{'' if faults[0].endswith('?') else '.'} {cure}"]
         elif cure:
             faults.append(cure)
@@ -193,7 +203,7 @@ class Table:
             return None
         first = values[stated[0]]
         for row in stated[1:]:
-            if values[row] != first and values[row] == values[row] and first == first:
+            if values[row] == values[row] and first == first and not are_equal(values[row], first):
                 cause = f"{values[row]} disagrees with {first} in row {self.labels[stated[0]]}"
                 self.fault(row, column, f"{cause}; {owner} has only one {column}")
         return first

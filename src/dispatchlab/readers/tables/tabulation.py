@@ -10,14 +10,11 @@ from dispatchlab.case.case_rules import NUMBER_SETTINGS
 from dispatchlab.case.devices import DEVICE_KINDS, DeviceKind
 from dispatchlab.case.features import (
     EFFICIENCY,
-    FAST_START,
     FORMAT_1,
     LABELS,
     OTHER_TOOLS,
     REAL_SYSTEMS,
     SCENARIOS,
-    features,
-    named,
 )
 from dispatchlab.case.timestamps import shown
 from dispatchlab.case.unit import DEFAULT_AREA
@@ -26,6 +23,7 @@ from dispatchlab.case.unit_rules import EMISSION_NUMBERS
 from dispatchlab.readers.tables import networks, profiles, reserves, tie_profiles
 from dispatchlab.readers.tables.catalogue import DEVICE_TABLES, SCHEMAS
 from dispatchlab.readers.tables.scenarios import scenario_records
+from dispatchlab.readers.tables.schema import ALWAYS_WRITTEN
 from dispatchlab.readers.tables.settings import NEWEST_FORMAT
 
 Record = Mapping[str, object]
@@ -34,20 +32,18 @@ Rows = list[list[object]]
 _UNIT_DEFAULTS = {f.name: f.default for f in fields(Unit) if f.name in SCHEMAS["units"].columns}
 _CASE_DEFAULTS = {field.name: field.default for field in fields(Case)}
 # A table that is written as a template shows these even when they are empty.
-_ALWAYS_SHOWN = {"units": ("p_min", "p_max", "c2", "c1", "c0"), "ties": ("limit",)}
+_ALWAYS_SHOWN = {"units": ALWAYS_WRITTEN, "ties": ("limit",)}
 _LEADING: dict[str, tuple[str, ...]] = {
     **{kind.table: ("unit", "area", "period", "scenario", "p_min") for kind in DEVICE_KINDS},
     "requirements": ("product", "period", "scenario"),
 }
 # What the tables state. A field that is in no group here is refused by whatever writes them.
 IN_TABLES = FORMAT_1 | REAL_SYSTEMS | OTHER_TOOLS | SCENARIOS | EFFICIENCY | LABELS
-_IN_FORMAT_1 = (FORMAT_1 | EFFICIENCY | LABELS) - named("case", "timestamps") - FAST_START
 
 
 def format_of(case: Case) -> int:
-    """The oldest format that states the case, so that earlier releases can read it."""
-    is_one_way = any(tie.reverse_limit == inf for tie in case.ties)
-    return NEWEST_FORMAT if is_one_way or features(case) - _IN_FORMAT_1 else 1
+    """Never format 1, in which an empty cost is 0: an export is often a template to fill in."""
+    return NEWEST_FORMAT
 
 
 def settings_of(case: Case) -> dict[str, object]:

@@ -50,16 +50,17 @@ def refuse_totals(
     bare: Collection[str] = (),
     real: Collection[str] = (),
     needs_label: bool = False,
-) -> None:
-    """Refuse each name in `column` whose `figures` sum up those of other rows.
+) -> list[str]:
+    """Refuse, and return, each name in `column` whose `figures` sum up those of other rows.
 
     The `leading` figures can be added up, and the rest, such as prices, may be averaged instead.
     Figures can agree by chance. So the name must say so too, or the row be `bare` of what the
-    others have, or many figures agree; a doubt is a note. What is known to be `real` passes.
+    others have, or many figures agree. A total that is out of date is known by its name alone.
+    What is known to be `real` passes.
     """
-    names = list(figures)
+    names, refused = list(figures), list[str]()
     if len(names) < 2:
-        return
+        return refused
     labelled = {name: found for name in names if name not in real and (found := _statistics(name))}
     # Rows that were numbered for want of names tell nothing by them.
     odd = _odd_names(names) if column in table.headings else names
@@ -85,7 +86,11 @@ def refuse_totals(
             and ((is_telling and statistic in (fsum, fmean)) or _rest_agrees(own, statistic, rows))
         ]
         is_beyond_chance = len({*own} - {0}) >= 3 and max(sizes, default=0) >= 3
-        if (sizes and (is_telling or is_beyond_chance)) or (only_label and name in bare):
+        is_named_so = {fsum, fmean} & {*labelled.get(name, ())} and not table.report.is_export
+        if (sizes and (is_telling or is_beyond_chance)) or (
+            only_label and (name in bare or is_named_so)
+        ):
+            refused.append(name)
             cure = f"remove it, or if it is a real {column}, name it like the others"
             cause = f"'{name}' is a row of totals or averages, by its name or its figures"
             table.fault(table[column].index(name), column, f"{cause}: {cure}")
@@ -94,6 +99,7 @@ def refuse_totals(
                 f"{table.source}: '{name}' is read as one more {column}. "
                 "If it sums up the others, remove it."
             )
+    return refused
 
 
 def refuse_total_period(table: Table, columns: Sequence[Figures]) -> None:
@@ -109,8 +115,8 @@ def refuse_total_period(table: Table, columns: Sequence[Figures]) -> None:
     for row in (len(table) - 1, 0) if len(table) > 3 and filled > 2 else ():
         if _sums_up(row, columns, [fsum]):
             cause = "is the sum of the other rows. If it is a row of totals, remove it"
-            # No real period has as much demand as six others together.
-            if filled > 6:
+            # A program's short list is no spreadsheet, and may add up by chance.
+            if filled > 6 or table.source != "demand":
                 table.fault(row, None, f"{cause}; if it is a period, add a column period")
             else:
                 table.report.notes.append(f"{table.source}, row {table.labels[row]} {cause}.")

@@ -1,35 +1,39 @@
 """The tables of units, curves, zones and start-ups to units."""
 
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from math import nan
 from typing import Any
 
 from dispatchlab.case.unit import Segment, Startup, Unit
 from dispatchlab.case.unit_columns import STARTUP_COLUMNS, startups_of
 from dispatchlab.case.unit_rules import EMISSION_NUMBERS
+from dispatchlab.readers.tables.empty_costs import PER_MWH, fill_empty_costs, unpriced_rows
 from dispatchlab.readers.tables.schema import NOTE
-from dispatchlab.readers.tables.table import Table, listed
+from dispatchlab.readers.tables.table import Table
 from dispatchlab.readers.tables.totals import refuse_totals
 
 Pairs = tuple[tuple[float, float], ...]
 _UNIT_FIELDS = [field.name for field in fields(Unit)]
 
 
-def read_units(tables: Mapping[str, Table], default_area: str, is_export: bool) -> dict[str, Unit]:
+def read_units(tables: Mapping[str, Table], default_area: str) -> dict[str, Unit]:
     table = tables["units"]
     table.origins = table.groups("unit")
     curves = _pairs(tables["curves"], table, "mw", "cost")
     zones = _pairs(tables["zones"], table, "zone_min", "zone_max")
     categories = _pairs(tables["startups"], table, "hours_off", "cost")
-    segments = _segments(table, curves)
-    _check_unpriced_rows(table, curves, segments, is_export)
+    segments = _priced(table, curves, _segments(table, curves))
     stated = [key for key in table.columns if key in _UNIT_FIELDS or key in STARTUP_COLUMNS]
     has_startups = any(key in stated for key in STARTUP_COLUMNS)
     if 0 in table["cold_after"]:
         table.report.notes.append("Where cold_after is 0, every start costs cold_startup_cost.")
-    if 0 < len(marked := [name for name in table.origins if name[0] == "#"]) < len(table.origins):
-        table.report.notes.append(f"'{marked[0]}' is read as a unit: # does not disable a row.")
+    marked = [name for name in table.origins if name[0] == "#"]
+    if marked and len(marked) < len(table.origins) and table.report.is_export:
+        table.note(f"'{marked[0]}' is read as a unit: # does not disable a row.")
+    elif marked and len(marked) < len(table.origins):
+        cure = "remove the row, or if it is a unit, take the # off its name"
+        table.fault(table.origins[marked[0]][0], "unit", f"# does not disable a row: {cure}")
     units = {}
     for name, rows in table.origins.items():
         if len(rows) == 1:
@@ -97,33 +101,30 @@ def _segments(table: Table, curves: Mapping[str, Pairs]) -> list[Segment]:
     return list(map(Segment, p_min, p_max, c2, c1, c0, table["fuel"], e, f, *emissions))
 
 
-def _check_unpriced_rows(
-    table: Table, curves: Mapping[str, Pairs], segments: list[Segment], is_export: bool
-) -> None:
+def _priced(table: Table, curves: Mapping[str, Pairs], segments: list[Segment]) -> list[Segment]:
     """A row of totals, or a cost that was forgotten, would be a unit that runs for nothing."""
-    costs = zip(table["unit"], table["c2"], table["c1"], table["c0"], strict=True)
+    names = table["unit"]
+    costs = zip(names, table["c2"], table["c1"], table["c0"], strict=True)
     blank = {row: name for row, (name, *own) in enumerate(costs) if own == [None] * 3}
     free = dict.fromkeys(name for name in blank.values() if name and name not in curves)
-    any_priced = bool(curves) or len(blank) < len(table)
+    bare = free if curves or len(blank) < len(table) else ()
     figures = {
         name: (top.p_max, segments[rows[0]].p_min, top.c2, top.c1, top.c0)
         for name, rows in table.origins.items()
         for top in [segments[rows[-1]]]
     }
-    bare = free if any_priced else ()
     # Earlier exports left a cost of 0 empty, so there it is no sign of a total.
-    refuse_totals(table, "unit", figures, bare=bare, leading=1, real=curves, needs_label=is_export)
-    if bare:
-        table.report.notes.append(
-            f"{table.source}: no cost is given for {listed('unit', free)}, which will run for "
-            "nothing. Write a cost of 0 if that is meant."
-        )
-    if table.filled("c1"):
-        lacking = (name for name, c1 in zip(table["unit"], table["c1"], strict=True) if c1 is None)
-        if names := dict.fromkeys(n for n in lacking if n and n not in free and n not in curves):
-            table.report.notes.append(
-                f"{table.source}: c1 is empty for {listed('unit', names)}, and is taken as 0."
-            )
+    is_export = table.report.is_export
+    totals = refuse_totals(
+        table, "unit", figures, bare=bare, leading=1, real=curves, needs_label=is_export
+    )
+    rows = [row for row in unpriced_rows(table, curves) if names[row] not in totals]
+    c1 = [segment.c1 for segment in segments]
+    column = next((table.headings[key] for key in ("c1", *PER_MWH) if key in table.headings), "c1")
+    fill_empty_costs(table, column, c1, rows, [names[row] for row in rows])
+    for row in rows:
+        segments[row] = replace(segments[row], c1=c1[row])
+    return segments
 
 
 def _fuel_rows(

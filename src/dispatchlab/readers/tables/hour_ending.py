@@ -1,0 +1,160 @@
+"""A date in one column and its hour in another, as market operators publish them.
+
+Hours from 1 to 24 name the end of their period, and hours from 0 to 23 its start.
+"""
+
+import re
+from collections.abc import Collection, Sequence
+from datetime import datetime, timedelta
+from itertools import pairwise
+from typing import Any
+
+from dispatchlab.case.timestamps import HOUR
+from dispatchlab.readers.tables import cells
+from dispatchlab.readers.tables.column import Column
+from dispatchlab.readers.tables.spellings import HOUR_BEGINNING, HOUR_ENDING, squeezed
+from dispatchlab.readers.tables.table import Table
+from dispatchlab.readers.tables.times import Moment, is_meant_as_time, read_times
+
+_DAY = 24 * HOUR
+_NUMBERED = re.compile(r"(?:he? ?)?(\d{1,7})(?:\.0+)?", re.ASCII | re.IGNORECASE)
+_MIDNIGHT = re.compile(r"[ t](?:0?0:00(?::00)?|12:00(?::00)? ?am)$", re.IGNORECASE)
+_CLOCK = re.compile(r"\d:\d\d")
+_OWN_TIMES = "give one column of times, as in 2024-01-31 18:00+01:00"
+
+
+def join_date_and_hour(table: Table, columns: list[Column], is_partial: bool) -> None:
+    """Leave one column, of the times at which the periods start.
+
+    A table that `is_partial` may have any few hours, which do not show how they are counted.
+    """
+    periods = [c for c in columns if c.key == "period" and not c.wide]
+    named = [c for c in columns if not c.key and re.search("date|day", c.word)]
+    dates = [column for column in (*periods, *named) if _holds_dates(column)]
+    hours = [column for column in periods if column not in dates]
+    if len(dates) != 1 or len(hours) != 1:
+        return
+    (date,), (hour,) = dates, hours
+    if not (_holds_clocks(hour) or _numbers_a_day(date, hour)):
+        return
+    before = len(table.report.faults)
+    starts = _starts(table, date, hour, is_partial)
+    if len(table.report.faults) > before:
+        table.usable = False
+    columns.remove(date)
+    columns.remove(hour)
+    if table.usable:
+        columns.append(Column("period", starts, "period"))
+
+
+def from_hour_ending(heading: str, times: list[Any]) -> list[Any]:
+    """The starts of the periods, where the heading says that these times are their ends."""
+    if not _says(heading, HOUR_ENDING):
+        return times
+    step = _step({time for time in times if isinstance(time, Moment)})
+    return [time - step if isinstance(time, Moment) else time for time in times]
+
+
+def _says(heading: str, pattern: str) -> bool:
+    stem = re.split(r"[(\[]", heading)[0]
+    return any(re.fullmatch(pattern, squeezed(words)) for words in (stem, heading))
+
+
+def _step(times: Collection[Any]) -> timedelta:
+    return min([HOUR, *(later - earlier for earlier, later in pairwise(sorted(times)))])
+
+
+def _texts(column: Column) -> set[str]:
+    return set(map(cells.text, column.cells)) - {""}
+
+
+def _holds_dates(column: Column) -> bool:
+    sample = {_MIDNIGHT.sub("", cells.text(cell)) for cell in column.cells[:200]} - {""}
+    return bool(sample) and all(is_meant_as_time(t) and not _CLOCK.search(t) for t in sample)
+
+
+def _holds_clocks(column: Column) -> bool:
+    first = next((cell for cell in column.cells if not cells.is_empty(cell)), None)
+    return bool(re.match(r"\d\d?(?::\d\d| ?[ap]m)|1 day", cells.text(first).casefold()))
+
+
+def _numbers_a_day(date: Column, hour: Column) -> bool:
+    """Not so where the numbers run on through the days, or may count shorter periods."""
+    numbers = [int(found[1]) for text in _texts(hour) if (found := _NUMBERED.fullmatch(text))]
+    pairs = set(zip(map(cells.text, date.cells), map(cells.text, hour.cells), strict=True))
+    starts_again = len(pairs - {("", "")}) > len(_texts(hour))
+    is_hours = re.search("hour|hr|^h[eb]$", squeezed(hour.heading))
+    if not numbers:
+        return False
+    return starts_again or (bool(is_hours) and max(numbers) <= 25)
+
+
+def _starts(table: Table, date: Column, hour: Column, is_partial: bool) -> list[Any]:
+    label = hour.label if hour.label.casefold() in ("utc", "gmt") else date.label
+    days, is_clock = read_times(table, date.cells, label), _holds_clocks(hour)
+    offsets = _clocks(table, hour) if is_clock else _numbers(table, hour)
+    for row, (day, offset) in enumerate(zip(days, offsets, strict=True)):
+        if (day is None) != (offset is None):
+            empty = date if day is None else hour
+            table.fault(row, empty.heading, "is empty: give each row both its date and its hour")
+    stated = {offset for offset in offsets if isinstance(offset, timedelta)}
+    is_ending = _is_ending(table, hour.heading, stated, is_clock, is_partial)
+    shift = _step(stated) if is_ending else timedelta(0)
+    return [
+        day + offset - shift
+        if isinstance(day, datetime) and isinstance(offset, timedelta)
+        else None
+        for day, offset in zip(days, offsets, strict=True)
+    ]
+
+
+def _clocks(table: Table, hour: Column) -> Sequence[object]:
+    # A spreadsheet holds 24:00 as its day 1.
+    clocks = [_DAY if cell == datetime(1900, 1, 1) else cell for cell in hour.cells]
+    offsets = read_times(table, clocks, hour.label)
+    for row, offset in enumerate(offsets):
+        if isinstance(offset, datetime) or (isinstance(offset, timedelta) and offset > _DAY):
+            cause = f"'{cells.text(hour.cells[row])[:40]}' is no time of day"
+            table.fault(row, hour.heading, f"{cause}. If the clocks changed then, {_OWN_TIMES}")
+    return offsets
+
+
+def _numbers(table: Table, hour: Column) -> Sequence[object]:
+    offsets: list[object] = []
+    for row, text in enumerate(map(cells.text, hour.cells)):
+        found = _NUMBERED.fullmatch(text)
+        if found and int(found[1]) <= 24:
+            offsets.append(int(found[1]) * HOUR)
+            continue
+        offsets.append(text or None)
+        if text:
+            cause = f"'{text[:40]}' is no hour from 1 to 24, or from 0 to 23"
+            reason = "If the clocks changed then, or the periods are shorter"
+            table.fault(row, hour.heading, f"{cause}. {reason}, {_OWN_TIMES}")
+    return offsets
+
+
+def _is_ending(
+    table: Table, heading: str, stated: Collection[timedelta], is_clock: bool, is_partial: bool
+) -> bool:
+    """By the heading, by an hour 0 or 24, or else as in the demand."""
+    known = table.report.is_hour_ending
+    says_start = _says(heading, HOUR_BEGINNING) or timedelta(0) in stated
+    says_end = _says(heading, HOUR_ENDING) or _DAY in stated
+    if table.period_length:  # Intervals state both their ends.
+        return False
+    if says_start and says_end:
+        cure = "count the hours from 1 to 24 by their end, or from 0 to 23 by their start"
+        table.fault(None, heading, f"names both the starts and the ends of hours: {cure}")
+    elif says_start or says_end:
+        known = says_end
+    elif known is None and is_clock:
+        known = False
+    elif known is None and HOUR in stated and not is_partial:
+        known = True
+    elif known is None:
+        cause = "has no hour 0 or 24 to show how the hours are counted"
+        table.fault(None, heading, f"{cause}: head it 'Hour Ending' or 'Hour Beginning'")
+    if table.report.is_hour_ending is None:
+        table.report.is_hour_ending = known
+    return bool(known)

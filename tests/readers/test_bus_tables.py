@@ -1,0 +1,102 @@
+"""Networks as people tabulate them: junctions, and loads in the table of buses."""
+
+import pandas as pd
+import pytest
+from openpyxl import Workbook
+from test_table_faults import faults, read
+
+import dispatchlab as dl
+
+# The line carries 100 MW at 10, and the other 50 MW cost 50.
+COST = 100 * 10 + 50 * 50
+ENDS = {
+    "units": "unit,area,p_max,c1|A,north,200,10|B,south,200,50",
+    "demand": "area,demand|south,150",
+}
+GRID = {
+    "generators": "gen_id,bus_id,Pmin_MW,Pmax_MW,c1|1,1,0,200,10|2,2,0,200,50",
+    "branches": "branch_id,from_bus,to_bus,x_pu,rateA_MW|1,1,2,0.1,100",
+    "buses": "bus_id,Pd_MW|1,0|2,150",
+}
+
+
+@pytest.fixture
+def folder(tmp_path):
+    def folder(**tables):
+        for name, text in (GRID | tables).items():
+            (tmp_path / f"{name}.csv").write_text(text.replace("|", "\n"))
+        return tmp_path
+
+    return folder
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "north,middle,100,0.1|middle,south,100,0.1",
+        "north,middle,100,0.1|south,middle,100,0.1",
+        "north,nodeA,100,0.1|nodeA,nodeB,100,0.1|nodeB,south,100,0.1",
+        "north,south,100,0.1|south,spur,9,0.1|south,spur,9,0.1",
+    ],
+)
+def test_a_bus_on_two_lines(tmp_path, lines):
+    case = read(tmp_path, **ENDS, ties=f"from_area,to_area,limit,reactance|{lines}")
+    assert dl.solve(case).cost == pytest.approx(COST)
+
+
+@pytest.mark.parametrize(
+    "lines", ["north,spur", "north,South|north,South", "north,suoth|suoth,north"]
+)
+def test_a_typing_error_is_no_junction(tmp_path, lines):
+    fault = faults(tmp_path, **ENDS, ties=f"from_area,to_area|{lines}")[0]
+    assert "the demand has no area" in fault and "give it a demand of 0" in fault
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {},
+        {"buses": "Bus,Load (MW)|1,|2,150"},
+        {"buses": "name,Demand|2,150"},
+        {"buses": "bus,Pd,import_limit|1,0,|2,150,100", "branches": "from,to|1,2"},
+        {"buses": "bus|1|2|3", "loads": "bus,Pd|2,150"},
+        {"buses": "bus,Pd|1,0|2,0", "loads": "bus,Pd|2,150"},
+    ],
+)
+def test_the_load_is_in_the_table_of_buses(folder, tables):
+    assert dl.solve(folder(**tables)).cost == pytest.approx(COST)
+
+
+def test_buses_in_a_workbook_and_in_frames(folder):
+    path, book = folder(), Workbook(write_only=True)
+    case, frames = dl.load(path), {name: pd.read_csv(path / f"{name}.csv") for name in GRID}
+    assert not case.exchange_limits
+    units, ties, areas = frames.values()
+    assert dl.Case.from_frames(units, ties=ties, areas=areas) == case
+    for name, text in GRID.items():
+        sheet = book.create_sheet(name.title())
+        for row in text.split("|"):
+            sheet.append(row.split(","))
+    book.save(path / "grid.xlsx")
+    assert dl.load(path / "grid.xlsx") == case
+
+
+def test_a_rate_a_of_0_is_no_limit(folder):
+    path = folder(branches="fbus,tbus,x,rateA|1,2,0.1,0")
+    assert dl.solve(path).cost == pytest.approx(150 * 10)
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ({"demand": "area,demand|2,90"}, "the demand is also given in"),
+        ({"buses": "bus,Pd|1,0|2,150|2,5"}, "'2' is already in row 3"),
+        ({"buses": "bus,Pd|1,20|2,150|Total,170"}, "'Total' is a row of totals"),
+        ({"buses": "bus|1|2"}, "has several areas and no demand"),
+        ({"buses": "bus,area,Pd|1,1,0|2,1,150"}, "the one that the ties do not use"),
+    ],
+)
+def test_faults_come_with_no_options_to_paste(folder, tables, message):
+    with pytest.raises(dl.InputError, match=message) as error:
+        dl.load(folder(**tables))
+    assert "add: " not in str(error.value)
