@@ -144,12 +144,8 @@ def test_workers_of_another_version_make_no_run_of_this_one(made, tmp_path, monk
         n_workers=1, threads_per_worker=1, processes=False, local_directory=tmp_path, **loopback
     ) as cluster:
         address, here = cluster.scheduler_address, versions.installed()
-
-        def elsewhere(*solvers):
-            return here | ({"dispatchlab": "9.0"} if solvers else {})
-
         with monkeypatch.context() as patch:
-            patch.setattr(executors, "installed", elsewhere)
+            patch.setattr(versions, "installed", lambda _: here | {"dispatchlab": "9.0"})
             with pytest.raises(dl.InputError, match=r"has dispatchlab 9\.0, not"):
                 dl.bench("plan.toml", "out", scheduler=address)
         assert not made

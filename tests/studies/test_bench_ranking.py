@@ -199,7 +199,8 @@ def test_a_planted_effect_is_found_and_an_unbalanced_combination_does_not_bias_i
         "slot limits of f" in s and "cannot be told from noise" in s for s in found.conclusions
     )
     assert findings(rows, crossed).effects.equals(found.effects)
-    assert len(found.plot("effects").axes) == 3 and len(found.plot("intervals").axes) == 1
+    # A panel for each slot, on the time and on the primal integral.
+    assert len(found.plot("effects").axes) == 3 * 2 and len(found.plot("intervals").axes) == 2
 
 
 def test_a_filled_marker_is_a_shown_difference_and_the_legend_has_whole_names():

@@ -51,9 +51,16 @@ def require_dask() -> None:
 
 def versions_on_dask(address: str, solvers: Sequence[str], say: Callable[[str], None]) -> Versions:
     """Those of one worker, which the others are then held to."""
+
+    def ask() -> Versions:
+        """A local function travels whole. A worker dies of a reference that it cannot import."""
+        from dispatchlab.studies.bench import versions
+
+        return versions.installed(solvers)
+
     with _client(address, say) as client:
         try:
-            found: Versions = client.submit(installed, solvers, pure=False).result()
+            found: Versions = client.submit(ask, pure=False).result()
         except Exception as error:  # A worker of another release may lack the function.
             raise InputError(
                 f"the cluster at {address} does not run dispatchlab {__version__} ({error!r}): "
