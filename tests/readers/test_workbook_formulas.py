@@ -38,7 +38,11 @@ def prefixed(xml):
     return re.sub(r"<(/?)(?=\w)", r"<\1x:", xml).replace("xmlns=", "xmlns:x=")
 
 
-@pytest.mark.parametrize("respell", [str, prefixed])
+def in_utf_16(xml):
+    return xml.encode("utf-16")
+
+
+@pytest.mark.parametrize("respell", [str, prefixed, in_utf_16])
 @pytest.mark.parametrize(
     ("cell", "calculation"),
     [

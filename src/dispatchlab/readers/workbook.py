@@ -8,7 +8,7 @@ from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from functools import cache
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, fromstring, iterparse
 
 from dispatchlab.errors import InputError
@@ -74,8 +74,7 @@ def _sheets(path: Path, data: bytes, archive: zipfile.ZipFile) -> dict[str, Shee
     for sheet in book.worksheets:
         source = f"{path}, sheet {sheet.title}"
         rows = _rows(source, sheet)
-        with archive.open(sheet._worksheet_path) as xml:
-            uncomputed, merged = _formulas_and_merges(xml, is_stale)
+        uncomputed, merged = _formulas_and_merges(archive.read(sheet._worksheet_path), is_stale)
         for cells in merged:
             _fill_down(rows, cells)
         # Rows that a sheet does not store are empty too, up to the last that it does.
@@ -136,12 +135,15 @@ def _awaits_calculation(workbook_xml: bytes) -> bool:
     return is_asked_for or is_never_saved or stated.get("calcCompleted") in _FALSE
 
 
-def _formulas_and_merges(xml: IO[bytes], is_stale: bool) -> tuple[list[str], list[str]]:
+def _formulas_and_merges(xml: bytes, is_stale: bool) -> tuple[list[str], list[str]]:
     """The cells whose formula is not computed, and the merged ranges, which openpyxl drops."""
     from openpyxl.utils.cell import get_column_letter
 
+    # XML has no other way to spell an element's name, unless it is in UTF-16, with its zeros.
+    if not any(name in xml for name in (b"<f", b":f", b"mergeCell", b"\0")):
+        return [], []
     uncomputed, merged, number = [], [], 0
-    for _, element in iterparse(xml):
+    for _, element in iterparse(io.BytesIO(xml)):
         if element.tag == f"{_MAIN}mergeCell" and ":" in element.get("ref", ""):
             merged.append(element.attrib["ref"])
         elif element.tag == f"{_MAIN}row":
