@@ -28,11 +28,12 @@ def test_help_imports_no_heavy_library():
     assert not imported & {"pyomo", "pandas", "matplotlib", "scipy"}
 
 
-def test_a_closed_pipe_does_not_lose_the_files(tmp_path):
-    command = [sys.executable, "-m", "dispatchlab", "solve", "wood3", "--out", tmp_path]
+@pytest.mark.parametrize("words", ["solve wood3", "compare wood3 --solver none --method ccf"])
+def test_a_closed_pipe_does_not_lose_the_files(tmp_path, words):
+    command = [sys.executable, "-m", "dispatchlab", *words.split(), "--out", tmp_path]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         process.stdout.close()
-    assert dl.load_result(tmp_path).cost == pytest.approx(8194.36, abs=0.01)
+    assert "8,194.356" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_solve_prints_one_document_and_what_it_writes_verifies(tmp_path):

@@ -9,6 +9,7 @@ from command_line import run
 
 import dispatchlab as dl
 from dispatchlab import api
+from dispatchlab.files import write_directory
 from dispatchlab.report import contents
 from dispatchlab.studies import comparison, parallel, pareto, uncertainty
 
@@ -196,6 +197,8 @@ def test_results_may_lie_below_a_case_or_beside_a_lone_table(here):
     for mw in (80, 90):
         assert run("solve", "units.csv", "--demand", mw, "--out", ".").returncode == 0
         assert dl.load_result(".").cost == pytest.approx(10 * mw)
+    assert run("export", "case", "--to", "books/plant.xlsx").returncode == 0
+    assert run("solve", "case", "--out", "books").returncode == 0
 
 
 @pytest.mark.parametrize("name", ["copy", "copy.xlsx"])
@@ -212,6 +215,11 @@ def test_a_case_is_not_exported_among_results(here):
 
 
 def test_a_fit_does_not_remove_the_log_that_it_reads(here):
-    assert run("fit", "coal8", "--synthetic", "--out", "out").returncode == 0
+    write_directory("out", {"synthetic-log.csv": "unit,mw,cost\nA,1,1\nA,2,4\nA,3,9\n"}, kind="fit")
     assert "would replace it" in run("fit", "out/synthetic-log.csv", "--out", "out").stderr
     assert (here / "out/synthetic-log.csv").exists()
+
+
+def test_a_sweep_says_beside_its_json_why_a_value_has_no_schedule():
+    done = run("sweep", "case", "--vary", "demand", "--values", "250", "--json")
+    assert json.loads(done.stdout)[0]["status"] == "infeasible" and "At 250: " in done.stderr

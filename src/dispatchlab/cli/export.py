@@ -100,9 +100,9 @@ def _refuse_harm(to: Path, case: str) -> None:
         refuse_own_input(to, "case", case)
         if other := other_output(to, "case"):
             raise InputError(f"{to}: holds another command's output ({other}): write elsewhere")
-    elif to.suffix.lower() in (".xlsx", ".json", ".nl"):
+    elif to.suffix.lower() in (".xlsx", ".json", ".nl") and not to.exists():
         file = to.with_suffix(".row") if to.suffix.lower() == ".nl" else to
-        if is_case_file(file) and holds_a_case(to.parent, source, [to.name]):
+        if is_case_file(file) and holds_a_case(to.parent, source):
             raise InputError(
                 f"{file}: would be taken for a part of the case in its folder: write elsewhere"
             )

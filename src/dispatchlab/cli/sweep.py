@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Exit, Option
 
 from dispatchlab.cli import arguments as given
-from dispatchlab.cli.destination import tell_where, writing_to
+from dispatchlab.cli.destination import tell, tell_where, writing_to
 from dispatchlab.cli.output import parse_slots, parse_solver_options, print_all, print_json, working
 from dispatchlab.cli.reading import AS_WRITTEN, Reading
 from dispatchlab.errors import InputError
@@ -118,6 +118,8 @@ def sweep(
     rows, notes = records(table.reset_index()), [text(n, "dim") for n in table.attrs["notes"]]
     heading = text(f"{loaded.name}: {table.attrs['label']}", "bold")
     print_json(rows) if as_json else print_all([heading, show_frame(table), *notes])
+    for note in table.attrs["notes"] if as_json else ():
+        tell(note)
     if out is not None:
         _write(table, rows, out)
     raise Exit(0 if table["status"].isin(["optimal", "feasible"]).any() else 1)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from dispatchlab.errors import InputError
 from dispatchlab.files import own_files
-from dispatchlab.readers.case_files import SETTINGS, Role, classify
+from dispatchlab.readers.case_files import SETTINGS, WORKBOOKS, Role, classify
 from dispatchlab.readers.foreign import scenario_files
 from dispatchlab.readers.pypsa.recognition import is_pypsa
 
@@ -21,7 +21,7 @@ def refuse_case_folder(folder: Path, kind: str, inputs: Collection[Path] = ()) -
 
 
 def holds_a_case(folder: Path, inputs: Collection[Path], ignored: Collection[str] = ()) -> bool:
-    """A lone table or file among the `inputs` is a case by itself, and not by its folder."""
+    """A lone workbook, or a lone file among the `inputs`, is a case without its folder."""
     if not (folder := folder.resolve()).is_dir():
         return False
     paths = [path for path in folder.glob("*") if path.name not in ignored]
@@ -30,7 +30,7 @@ def holds_a_case(folder: Path, inputs: Collection[Path], ignored: Collection[str
         if is_pypsa(folder) or (not read and len(scenario_files(folder)) > 1):
             return True
     tables = {path: subject for path in paths if (subject := _subject_of(path))}
-    is_lone = len(tables) == 1 and not tables.keys().isdisjoint(read)
+    is_lone = len(tables) == 1 and all(p in read or p.suffix.lower() in WORKBOOKS for p in tables)
     return not is_lone and not {"units", SETTINGS}.isdisjoint(tables.values())
 
 
