@@ -127,6 +127,8 @@ def test_what_is_left_out_is_noted(tmp_path, changes, note):
         ),
         ({"loads-p_set": ",town\n2030-01-01T00:00Z,20\n2030-01-01T01:00Z,60"}, "other times"),
         ({"generators-pmax_pu": ",cheap\n0,1\n1,0"}, "pmax_pu: .* write 'p_max_pu'"),
+        ({"snapshots": ",snapshot,Objective\n0,a,2\n1,b,2"}, "write 'objective'"),
+        ({"loads-p_set": "town\n20\n60"}, "needs the snapshots, and then a column"),
         (generators("p_mni_pu", "0.1"), "write 'p_min_pu'"),
         (weighted(1, 3) | generators("committable", "True"), "committable: needs snapshots of one"),
         (weighted(1, 3) | generators("ramp_limit_up", "0.1"), "ramp_limit_up: needs snapshots"),

@@ -107,6 +107,8 @@ def _table(export: Export, has_index: bool) -> Table:
 
 def _series(export: Export, numbers: list[str], snapshots: list[str]) -> dict[str, Any]:
     (_, *names), (first, *columns) = _columns(export)
+    if not names:
+        raise InputError(f"{export.place}: needs the snapshots, and then a column a component")
     check_distinct(names, f"{export.place}, header")
     labels = [as_text(label).strip() for label in first]
     order = _order(export.place, labels, numbers, snapshots)
@@ -134,6 +136,6 @@ def _order(place: str, labels: list[str], numbers: list[str], snapshots: list[st
     lacking = [name for name, key in zip(snapshots, wanted, strict=True) if key not in found]
     raise InputError(
         f"{place}: the series has other times than the snapshots, and no row for "
-        f"{listed(lacking, 1)}: begin each row with its snapshot, as the table of snapshots "
-        "writes it, or with that table's number for it"
+        f"{listed(lacking[:1])}. It begins at {listed(labels[:1])}: begin each row with its "
+        "snapshot, as the table of snapshots writes it, or with that table's number for it"
     )

@@ -44,7 +44,7 @@ _INERT = {*" ".join((_INVESTMENT, _POWER_FLOW, _LABELS, _DEPENDENT)).split(), *_
 
 def refuse_misspelt_fields(network: Network) -> None:
     """A user's own fields are left out, unless one looks like a field that the table lacks."""
-    for kind, table in network.tables.items():
+    for kind, table in (("snapshots", network.snapshots), *network.tables.items()):
         static, series = _unread(kind, table)
         for keys, lacking in (
             (static, table.asked - table.static.keys()),

@@ -42,7 +42,7 @@ def clock_of(network: Network) -> Clock:
     # Before 0.18 there was one weighting.
     single = table.number("weightings", 1)
     weights = {
-        key: table.number(key, 1) if key in table.static else single
+        key: np.where(key in table.static, table.number(key, 1), single)
         for key in ("objective", "stores", "generators")
     }
     for key, values in weights.items():
