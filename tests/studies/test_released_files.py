@@ -102,6 +102,21 @@ def test_a_result_with_scenarios_opens_whole_and_is_replaced_by_a_new_one(old):
     assert dl.load_result(folder).cost == pytest.approx(1200)
 
 
+def test_a_study_of_uncertainty_is_verified():
+    checked = dl.verify_schedule(RELEASED / SECOND / "uncertain", RELEASED / SECOND / "uncertainty")
+    assert checked.verified and checked.cost == pytest.approx(1380)
+
+
+def test_a_front_is_replaced_by_a_new_one(old):
+    def costs():
+        return sorted(point["cost"] for point in json.loads(file.read_bytes())["points"])
+
+    (file,) = (old / SECOND / "front").glob("*.json")
+    assert costs() == pytest.approx([1200, 2400], abs=0.01)
+    done = command("pareto", old / SECOND / "emitting", "--points", 3, "--out", file.parent)
+    assert (done.exit_code, costs()) == (0, pytest.approx([1200, 1800, 2400], abs=0.01))
+
+
 @pytest.mark.parametrize("kept", [3, 2])
 def test_saved_windows_are_resumed(old, kept):
     folder = old / SECOND / "rolled"

@@ -1,6 +1,6 @@
 """Saves the files beside it. They were saved once, by commit 12683a5, and must never be renewed.
 
-Nothing reads the documents of `check`, `pareto` and `uncertainty` back, so there are none here.
+Nothing reads the document of `check` back, so there is none here.
 """
 
 import platform
@@ -96,11 +96,14 @@ UNCERTAIN = Case.from_scenarios(
 )
 # A alone, then with B, by turns: 400 + 2,100 + 300 + 1,900 + 200 + 1,700 = 6,600.
 HOURS = replace(FLEET, demand={"system": (40.0, 100.0, 30.0, 90.0, 20.0, 80.0)})
+# From 40 MW of gas, for 1,200, to 80, for 2,400, as the dam's emission falls from 60 to 20.
+EMITTING = FREE.with_unit("dam", e1=1.0)
 CASES = {
     **dict.fromkeys(("system", "system.xlsx"), SYSTEM),
     **dict.fromkeys(("free", "free.xlsx"), FREE),
     "uncertain": UNCERTAIN,
     "hours": HOURS,
+    "emitting": EMITTING,
 }
 ROLLING = ["--window", "3", "--step", "2"]
 PLAN = """cases = ["hours"]
@@ -124,6 +127,8 @@ if __name__ == "__main__":
     app(["solve", "uncertain", "--out", "result"], standalone_mode=False)
     app(["solve", "free", "--out", "free-result"], standalone_mode=False)
     app(["solve", "hours", *ROLLING, "--out", "rolled"], standalone_mode=False)
+    app(["uncertainty", "uncertain", "--out", "uncertainty"], standalone_mode=False)
+    app(["pareto", "emitting", "--points", "2", "--out", "front"], standalone_mode=False)
     Path("mine.py").write_text(MINE, encoding="utf-8")
     Path("plan.toml").write_text(PLAN, encoding="utf-8")
     dl.bench("plan.toml", "store")
