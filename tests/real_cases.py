@@ -4,6 +4,7 @@ from dataclasses import replace
 from math import exp, inf
 from random import Random
 
+from oracle import islands
 from random_cases import (
     ANY_COST,
     CONVEX,
@@ -340,6 +341,12 @@ def with_outages(random, case):
     outages = {name: (name,) for name in random.sample(lines, random.choice([1, 2, len(lines)]))}
     if random.random() < 0.7:
         outages["double"] = tuple(random.sample(lines, 2))
+
+    def parts(without):
+        left = [t for t in case.ties if t.reactance is not None and t.in_service]
+        return len(islands(case.areas, [tie for tie in left if tie.name not in without]))
+
+    outages = {name: lost for name, lost in outages.items() if parts(lost) == parts(())}
 
     def rated(tie):
         limit = 30 if tie.limit == inf else tie.limit * random.choice([0.8, 1.2, 1.5])

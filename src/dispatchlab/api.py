@@ -14,7 +14,7 @@ from dispatchlab.baselines import METHODS
 from dispatchlab.case import Case, Schedule
 from dispatchlab.case.efficiency import weighted_by_efficiency
 from dispatchlab.case.magnitudes import magnitudes
-from dispatchlab.case.outages import outages
+from dispatchlab.case.outages import outages, refuse_splitting_outages
 from dispatchlab.case.overrides import with_emission_policy, with_security
 from dispatchlab.case.window import Periods, ends_of
 from dispatchlab.diagnosis.evident import evident_causes
@@ -127,6 +127,7 @@ def build(
     if not isinstance(transformed, bool):
         raise InputError(f"transformed must be True or False, not {transformed!r}")
     case = load(case)
+    refuse_splitting_outages(case)
     options = Options(formulation=formulation, slots=slots, segments=segments, solver=solver)
     return model_for_user(case, *formulation_for(case, options), transformed)
 
@@ -191,6 +192,7 @@ def solve(
             result = settle(BuiltModel(problem, _with_start(context(problem).case, chosen)), clock)
         else:
             case = load(problem, **changes)
+            refuse_splitting_outages(case)
             chosen = _with_start(case, chosen)
             if chosen.window is not None and "time_limit" not in options:
                 from dispatchlab.rolling import usual_seconds
@@ -231,6 +233,7 @@ def verify_schedule(
     if not (is_mw or tolerance is None):
         raise InputError(f"tolerance must be a number of MW, at least 0, not {tolerance!r}")
     clock, case = Clock(0), load(case, scenario=scenario)
+    refuse_splitting_outages(case)
     schedule = _plain(file_if_best(case, schedule))
     if isinstance(schedule, Schedule) and scenario is not None:
         schedule = schedule.scenarios.get(scenario, schedule)
