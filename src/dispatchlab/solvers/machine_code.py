@@ -7,7 +7,9 @@ from hashlib import sha256
 from inspect import getmembers, getsource, isfunction
 from math import inf
 from types import ModuleType
-from typing import Any
+from typing import Any, cast
+
+from dispatchlab.solvers.numba_cache import CacheFiles
 
 # Compiling cannot be stopped, and takes up to half of this.
 SECONDS_FOR_COMPILING = 30.0
@@ -33,6 +35,7 @@ class MachineCode:
     ) -> None:
         self.function, self.samples = function, samples
         self.modules, self.inlined = (*modules, *inlined), inlined
+        self.cache: CacheFiles | None = None
 
     @property
     def is_loaded(self) -> bool:
@@ -47,6 +50,12 @@ class MachineCode:
                     dispatcher(*self.samples())
             except _NotInTheCacheError:
                 return None
+            except OSError:
+                # The cache cannot be written, as on a full disk. What was compiled still serves.
+                if not dispatcher.signatures:
+                    raise
+            if self.cache and dispatcher.stats.cache_misses:
+                self.cache.sign()
         return self.dispatcher
 
     @cached_property
@@ -73,12 +82,14 @@ class MachineCode:
 
         # The cache's files go by this name, and two functions must not share one.
         entry.__qualname__ = f"{function.__module__}.{function.__name__}"
-        dispatcher: Callable[..., Any]
         try:
             dispatcher = njit(cache=True, nogil=True)(entry)
-        except RuntimeError:  # No folder can be written to.
+            cache = CacheFiles(dispatcher.stats.cache_path, entry.__qualname__)
+            cache.remove_if_damaged()
+            self.cache = cache
+        except (RuntimeError, OSError):  # No folder can be written to, or its files are another's.
             dispatcher = njit(nogil=True)(entry)
-        return dispatcher
+        return cast("Callable[..., Any]", dispatcher)
 
 
 def _refusing_to_compile() -> Any:
