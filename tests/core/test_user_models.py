@@ -1,3 +1,4 @@
+import pandas as pd
 import pyomo.environ as pyo
 import pytest
 from pyomo.gdp import Disjunction
@@ -143,3 +144,14 @@ def test_a_component_of_the_users_own(given):
     assert result.formulation == f"tight with min_times={result.slots['min_times']}"
     assert result.formulation.endswith("pairwise_times")
     assert dl.build("uc4", dl.Formulation(min_times=given)).stays_on
+
+
+def test_a_dearer_fuel_that_is_forced_at_a_breakpoint_is_paid_for():
+    fuels = {"unit": "A", "fuel": ["coal", "oil"], "p_min": [0, 50], "p_max": [50, 99]}
+    case = dl.Case.from_frames(pd.DataFrame(fuels | {"c1": [10, 30]}), 50)
+    m = dl.build(case)
+    assert dl.solve(m).cost == pytest.approx(500)
+    m.uses_piece["A", 1, 1].indicator_var.fix(True)
+    result = dl.solve(m)
+    assert (result.status, result.cost, result.notes) == ("optimal", pytest.approx(1500), ())
+    assert dl.verify_schedule(case, result.to_dict()).cost == pytest.approx(1500)

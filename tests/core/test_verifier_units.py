@@ -133,7 +133,9 @@ def test_a_budget_and_its_tolerance():
 @pytest.mark.parametrize(
     ("settings", "factor", "stated", "mw", "expected"),
     [
-        ({}, 1, 1, 50, 0),
+        ({}, 1, None, 50, 0),
+        ({}, 1, 1, 50, 1),
+        ({}, 1, 1, 49.999, 0),
         ({"emission_cap": 99}, 1, None, 50, 0),
         ({"emission_cap": 99}, 1, -1, 50, 0),
         ({"emission_cap": 99}, 1, 1, 50, 1),

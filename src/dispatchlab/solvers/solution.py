@@ -46,7 +46,7 @@ def read_schedule(m: pyo.Block) -> Schedule:
         unserved=None if case.shed_price is None else values_of(m, m.unserved),
         surplus=None if case.surplus_price is None else values_of(m, m.surplus),
         reserves=_reserves(m) if has_products(case) else None,
-        segment=_fuel_segments(m) if case.weighs_emission else None,
+        segment=_fuel_segments(m) if case.weighs_emission or shared.as_built else None,
         **devices,
     )
 
@@ -60,7 +60,7 @@ def _reserves(m: pyo.Block) -> dict[str, Floats]:
 
 
 def _fuel_segments(m: pyo.Block) -> NDArray[np.intp]:
-    """Where two fuels meet, the dearer may have been chosen for being the cleaner."""
+    """Where two fuels meet, the dearer may have been chosen for being the cleaner, or by a user."""
     segment = np.full((len(m.units), len(m.periods)), -1, dtype=np.intp)
     for (g, t, k), disjunct in piece_disjuncts(m):
         if (disjunct.binary_indicator_var.value or 0) > 0.5:

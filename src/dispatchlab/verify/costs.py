@@ -67,10 +67,10 @@ def running(case: Case, schedule: Schedule, hourly: Profiles, tolerance: float |
     segment = np.zeros(schedule.on.shape, dtype=np.intp)
     has_fuels = len(owner) > len(units)
     if has_fuels:
+        if schedule.segment is not None:
+            stated = (rank == schedule.segment[owner]) & (distance <= margin[owner])
+            allowed = np.where(np.logical_or.reduceat(stated, first)[owner], stated, allowed)
         if rate is not None and case.weighs_emission:
-            if schedule.segment is not None:
-                stated = (rank == schedule.segment[owner]) & (distance <= margin[owner])
-                allowed = np.where(np.logical_or.reduceat(stated, first)[owner], stated, allowed)
             total = scale[owner] * cost + case.emission_price * rate
             cheapest = least(total, allowed)
             allowed &= total <= cheapest + EQUAL_SHARE * np.abs(cheapest)
