@@ -54,6 +54,8 @@ def test_ipopt_takes_options_as_text(capfd):
         ({"solver_options": {"mip_detect_symmetry": "perhaps"}}, "does not take"),
         ({"solver_options": {"time_limit": 5}}, "give --time-limit"),
         ({"solver_options": {"objective_bound": 5}}, "no longer be one on the case"),
+        ({"solver_options": {"user_objective_scale": 1}}, "is scaled already"),
+        ({"solver_options": {"user_bound_scale": -1}}, "is scaled already"),
         ({"solver_options": {"presolve": None}}, "as its value"),
         ({"solver_options": "presolve=off"}, "solver_options must be"),
         ({"method": "ccf", "log": True}, "log cannot be given"),

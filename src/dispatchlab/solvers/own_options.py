@@ -9,6 +9,7 @@ import highspy
 from dispatchlab.errors import InputError, suggestion
 
 FALSE_BOUND = "the bound would no longer be one on the case"
+SCALED = "the model is scaled already, and the bound would be in other units than its target"
 HIGHS_RESERVED = {
     "time_limit": "give --time-limit, which covers the whole solve",
     "mip_rel_gap": "give --gap, which is on the true cost",
@@ -18,6 +19,7 @@ HIGHS_RESERVED = {
     **dict.fromkeys(("output_flag", "log_to_console", "log_file"), "give --log"),
     **dict.fromkeys(("objective_bound", "objective_target"), FALSE_BOUND),
     **dict.fromkeys(("infinite_bound", "infinite_cost", "small_matrix_value"), FALSE_BOUND),
+    **dict.fromkeys(("user_objective_scale", "user_bound_scale"), SCALED),
 }
 IPOPT_RESERVED = {
     **dict.fromkeys(("max_cpu_time", "max_wall_time"), "give --time-limit"),
