@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 from dispatchlab.case import Case, Floats
 from dispatchlab.case.magnitudes import magnitudes
 from dispatchlab.case.outages import outages
+from dispatchlab.deadline import check_deadline
 from dispatchlab.formulations.approximation import LateRows
 from dispatchlab.formulations.network.grid import Grid
 from dispatchlab.formulations.network.limits import allowances, within_emergency_limit
@@ -68,6 +69,7 @@ class WatchedOutages(LateRows):
             matters = self._matters(factors, failed, starts[:-1])
             periods = zip(m.periods, flows.T, allowed.T, self.low, self.high, strict=True)
             for t, flow, room, low, high in periods:
+                check_deadline()
                 moved = np.add.reduceat(factors * flow[np.concatenate(failed)], starts[:-1], axis=1)
                 after = flow[:, None] + moved
                 excess = np.maximum(after - high[:, None], low[:, None] - after)
@@ -100,6 +102,7 @@ class WatchedOutages(LateRows):
     def _add(self, m: pyo.Block, limits: list[Limit]) -> None:
         lines = self.grid.lines
         for outage, position, direction, t, factors in limits:
+            check_deadline()
             if (key := (outage, lines[position], direction, t)) in m.line_after_outage:
                 continue
             shares = zip([1.0, *factors], [position, *self.failed[outage]], strict=True)

@@ -39,7 +39,7 @@ def test_no_import_cycle():
 
 def documented_layers():
     """Each part, in the order of the architecture page, with what that lets it import."""
-    basics = {"errors": set(), "printing": set(), "version": set()}
+    basics = {"deadline": set(), "errors": set(), "printing": set(), "version": set()}
     basics |= {"case": {"errors"}, "files": {"errors"}}
     page = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
     table = page[page.index("| Part |") :].partition("\n\n")[0]

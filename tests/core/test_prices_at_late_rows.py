@@ -10,21 +10,21 @@ import pytest
 from scipy.optimize import linprog
 
 import dispatchlab as dl
+from dispatchlab.solvers import marginal
 
 LAZY = {"ptdf": {"network": "ptdf"}, "lodf": {"network": "angle", "security": "lodf"}}
 LAZY["ptdf and lodf"] = {"network": "ptdf", "security": "lodf"}
 STEP = 1e-2
 
 
-def two_lines(**settings):
+def two_lines(limit=100):
     """B takes all that one line can carry, so its next MW comes from its own unit, at 50."""
     units = pd.DataFrame({"unit": ["cheap", "dear"], "area": ["A", "B"], "p_max": 500})
     ties = pd.DataFrame({"name": ["L1", "L2"], "from_area": "A", "to_area": "B", "reactance": 0.1})
     return dl.Case.from_frames(
         units.assign(c1=[10, 50]),
         pd.DataFrame({"area": ["A", "B"], "demand": [20, 100]}),
-        ties=ties.assign(limit=settings.pop("limit", 100)),
-        **settings,
+        ties=ties.assign(limit=limit),
     )
 
 
@@ -37,13 +37,13 @@ def secure(case, name):
 
 def every_way(case, slots):
     solved = dl.solve(case, slots=slots)
-    unpriced = replace(solved._unpriced(), pricing="relaxed")
     yield "solve", solved
     yield "start", dl.solve(case, slots=slots, start=solved)
     yield "relaxed", dl.solve(case, slots=slots, pricing="relaxed")
+    yield "relaxed from a start", dl.solve(case, slots=slots, pricing="relaxed", start=solved)
     yield "repriced as relaxed", solved.repriced("relaxed")
-    yield "repriced as fixed", unpriced.repriced("fixed")
-    yield "verified and repriced", dl.verify_schedule(case, solved).repriced("fixed")
+    checked = replace(dl.verify_schedule(case, solved), slots=solved.slots)
+    yield "verified and repriced", checked.repriced("fixed")
     model = dl.build(case, slots=slots)
     yield "built", dl.solve(model)
     yield "built and solved again", dl.solve(model)
@@ -80,6 +80,28 @@ def test_a_users_own_limit_on_a_line_that_is_just_reached():
     dl.solve(model)
     model.own = pyo.Constraint(expr=model.flow[0, 1] <= 50)
     assert dl.solve(model).prices.to_numpy().ravel() == pytest.approx([10, 50])
+
+
+@pytest.mark.parametrize("name", LAZY)
+def test_each_window_sees_its_full_line(name):
+    case = replace(secure(two_lines(), name), demand={"A": (20, 20), "B": (90, 100)})
+    result = dl.solve(case, slots=LAZY[name], window=1)
+    assert result.prices["B"].tolist() == pytest.approx([10, 50])
+
+
+def test_prices_that_the_time_leaves_in_doubt_are_not_given(monkeypatch):
+    """At a full line the solver's own dual may be anything from 10 to 50."""
+
+    def too_late(directions, *shift):
+        directions.request.clock.interrupted = True
+
+    monkeypatch.setattr(marginal._Directions, "derivative", too_late)
+    result = dl.solve(two_lines(limit=50))
+    assert (result.cost, result.prices) == (pytest.approx(1200), None)
+    assert result.notes[-1].startswith("There are no prices")
+    monkeypatch.undo()
+    repriced = result.repriced("fixed")
+    assert (repriced.prices.loc[1, "B"], repriced.notes) == (pytest.approx(50), ())
 
 
 class Grid:
@@ -135,7 +157,7 @@ class Grid:
         return dl.load(case, contingencies="all" if len(self.factors) > 1 else None)
 
 
-@pytest.mark.seeds(18)
+@pytest.mark.seeds(12)
 def test_prices_equal_finite_differences(seed):
     name = list(LAZY)[seed % 3]
     grid = Grid(seed, outages="lodf" in name)

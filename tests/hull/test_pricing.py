@@ -12,6 +12,7 @@ from typer.testing import CliRunner
 import dispatchlab as dl
 from dispatchlab.case import Case, Renewable, Segment, Store, Tie, Unit
 from dispatchlab.cli.app import app
+from dispatchlab.formulations.components import COMPONENTS
 from dispatchlab.hull.dual import Dual
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -217,3 +218,24 @@ def test_lagrangian_sheds_where_that_is_cheaper_than_running():
     result = dl.solve(case, method="lagrangian", progress=lambda *point: heard.append(point))
     assert result.cost == approx(750)
     assert heard[-1][1:] == (result.cost, result.bound)
+
+
+@pytest.mark.parametrize("policy", [{"emission_price": 10}, {"emission_cap": 500}])
+def test_a_clean_unit_with_a_budget_is_priced_beside_one_that_emits(policy):
+    """Hydro gives its 30 MWh at 1, and coal the other 100 at 20 and any price of its emission."""
+    coal = {"unit": "coal", "p_min": 20, "p_max": 100, "c1": 20, "e1": 1}
+    hydro = {"unit": "hydro", "p_max": 50, "c1": 1, "energy_max": 30}
+    case = dl.Case.from_frames(
+        pd.DataFrame([coal, hydro]), [60, 70], problem="commitment", **policy
+    )
+    result = dl.solve(case, pricing="convex-hull")
+    cost = 30 + 100 * (20 + policy.get("emission_price", 0))
+    assert (result.cost, result.hull_bound) == pytest.approx((cost, cost))
+
+
+def test_relaxed_prices_of_an_own_component_are_not_those_of_another():
+    def own(m, case):
+        COMPONENTS["min_times"]["takriti"](m, case)
+
+    result = dl.solve("uc4", slots={"min_times": own}).repriced("relaxed")
+    assert result.prices is None and "Solve again with pricing='relaxed'" in result.notes[-1]

@@ -11,13 +11,14 @@ import pyomo.environ as pyo
 
 from dispatchlab.case import Case
 from dispatchlab.case.magnitudes import magnitudes
+from dispatchlab.deadline import OutOfTime
 from dispatchlab.diagnosis.evident import evident_causes
 from dispatchlab.diagnosis.feasibility import model_without_costs
 from dispatchlab.diagnosis.scenarios import scenario_causes
 from dispatchlab.formulations.changes import added_constraints
 from dispatchlab.formulations.context import BALANCE, Role, context
 from dispatchlab.formulations.formulation import Choice
-from dispatchlab.solvers.clock import Clock, OutOfTime
+from dispatchlab.solvers.clock import Clock
 from dispatchlab.solvers.refinement import Refinement
 from dispatchlab.solvers.request import Request
 from dispatchlab.verify import Audit, audit

@@ -7,10 +7,11 @@ import pyomo.environ as pyo
 from dispatchlab.building import model_of
 from dispatchlab.case import Case
 from dispatchlab.case.costless import without_costs
+from dispatchlab.deadline import OutOfTime
 from dispatchlab.formulations.formulation import Choice
 from dispatchlab.formulations.ramps import allow_initial_round_off
 from dispatchlab.options import Options
-from dispatchlab.solvers.clock import Clock, OutOfTime
+from dispatchlab.solvers.clock import Clock
 from dispatchlab.solvers.refinement import Refinement
 from dispatchlab.solvers.request import Ending, Request
 from dispatchlab.solvers.suiting import formulation_for

@@ -45,15 +45,20 @@ class Response(NamedTuple):
     reserve: Floats
 
 
+def emits(unit: Unit) -> bool:
+    return bool(unit.startup_emission) or any(
+        s.e2 or s.e1 or s.e0 or s.e_exp for s in unit.segments
+    )
+
+
 def covered(case: Case) -> list[str]:
     """The units with one convex cost, and no budget, reserve product or emission that counts."""
     holders = {g for own in offers(case).values() for g in own} if has_products(case) else set()
 
     def is_covered(unit: Unit) -> bool:
         piece, *others = pieces(unit)
-        emits = unit.startup_emission or any(s.e2 or s.e1 or s.e0 or s.e_exp for s in unit.segments)
         is_convex = not (others or unit.zones or piece.has_concave_part)
-        return is_convex and unit.energy_max == inf and not (emits and case.weighs_emission)
+        return is_convex and unit.energy_max == inf and not (emits(unit) and case.weighs_emission)
 
     return [g for g, unit in case.units.items() if g not in holders and is_covered(unit)]
 

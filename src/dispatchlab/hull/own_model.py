@@ -15,6 +15,7 @@ from dispatchlab.case.magnitudes import magnitudes
 from dispatchlab.case.reserves import has_products, offers, products
 from dispatchlab.formulations.context import Role, context
 from dispatchlab.formulations.selection import select, slots_needed
+from dispatchlab.hull.fleet import emits
 from dispatchlab.hull.market import Market, Plans
 from dispatchlab.hull.system import idle_unit
 from dispatchlab.solvers.highs import Highs
@@ -141,7 +142,7 @@ def _alone(case: Case, name: str) -> Case:
         tables["units"] = {name: replace(source, loss_b0=0.0)}
     else:
         tables["units"] = {g: replace(u, area=source.area) for g, u in idle_unit(case).items()}
-    emits = name in case.units and case.has_emissions
+    pays = name in case.units and emits(source)
     return Case(
         **tables,
         demand={source.area: tuple(np.abs(list(case.demand.values())).sum(axis=0).tolist())},
@@ -149,6 +150,6 @@ def _alone(case: Case, name: str) -> Case:
         reserves={offer.product: replace(products(case)[offer.product], **plain) for offer in made},
         problem=case.problem,
         hours_per_period=case.hours_per_period,
-        emission_cap=case.emission_cap if emits else None,
-        emission_price=case.emission_price if emits else 0.0,
+        emission_cap=case.emission_cap if pays else None,
+        emission_price=case.emission_price if pays else 0.0,
     )

@@ -8,8 +8,9 @@ from dispatchlab.building import model_of
 from dispatchlab.case import Case, Schedule, Segment, Unit
 from dispatchlab.case.magnitudes import magnitudes
 from dispatchlab.case.pieces import pieces
+from dispatchlab.deadline import OutOfTime
 from dispatchlab.options import Options
-from dispatchlab.solvers.clock import Clock, OutOfTime
+from dispatchlab.solvers.clock import Clock
 from dispatchlab.solvers.refinement import Refinement
 from dispatchlab.solvers.request import Request
 from dispatchlab.solvers.suiting import formulation_for

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dispatchlab.case import Floats
+from dispatchlab.deadline import OutOfTime
 from dispatchlab.nonconvex.compiling import Loops
 from dispatchlab.nonconvex.plant import Counts
-from dispatchlab.solvers.clock import Clock, OutOfTime
+from dispatchlab.solvers.clock import Clock
 
 # The edges by which boxes are sifted are quantiles of a sample.
 EDGES, SAMPLE = 255, 2048

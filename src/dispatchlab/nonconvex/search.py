@@ -5,12 +5,13 @@ from contextlib import suppress
 
 from dispatchlab.case import Case, Schedule
 from dispatchlab.case.magnitudes import magnitudes
+from dispatchlab.deadline import OutOfTime
 from dispatchlab.nonconvex.annealing import Annealing
 from dispatchlab.nonconvex.boxes import Boxes
 from dispatchlab.nonconvex.compiling import Loops
 from dispatchlab.nonconvex.plant import plant_of
 from dispatchlab.nonconvex.schedules import on_pieces, schedule_of
-from dispatchlab.solvers.clock import Clock, OutOfTime
+from dispatchlab.solvers.clock import Clock
 
 # The search closes this share of the gap, which leaves some for the round-off of a re-dispatch.
 SHARE_OF_THE_GAP = 0.9

@@ -7,10 +7,11 @@ from typing import NamedTuple, NoReturn, Self
 import numpy as np
 
 from dispatchlab.case import Case, Floats
+from dispatchlab.deadline import OutOfTime
 from dispatchlab.errors import MethodError
 from dispatchlab.options import Options
 from dispatchlab.own_method.evaluator import Evaluator
-from dispatchlab.solvers.clock import Clock, OutOfTime
+from dispatchlab.solvers.clock import Clock
 
 # Of improvements within this ratio of time, the trace keeps the last. A search may make millions.
 TRACE_RESOLUTION = 1.01

@@ -9,13 +9,14 @@ import numpy as np
 from dispatchlab.baselines import Proposal
 from dispatchlab.case import Case, Schedule
 from dispatchlab.case.devices import sources
+from dispatchlab.deadline import OutOfTime
 from dispatchlab.errors import InputError, MethodError, UnsupportedError
 from dispatchlab.options import Options
 from dispatchlab.own_method.loading import OwnMethod, place_of
 from dispatchlab.own_method.meter import Meter, OutOfEvaluations
 from dispatchlab.own_method.shapes import arranged
 from dispatchlab.result import Result
-from dispatchlab.solvers.clock import Clock, OutOfTime
+from dispatchlab.solvers.clock import Clock
 from dispatchlab.status import DIP
 from dispatchlab.verify import audit
 

@@ -25,7 +25,7 @@ def three_prices(solved: Solved) -> Figure:
         is_at_hand = kind == solved.pricing and is_complete
         priced = solved if is_at_hand else solved.repriced(kind, time_limit=SECONDS)
         if priced.prices is None:
-            entries.append((style.blank(), f"{kind}: not found in {SECONDS:g} s"))
+            entries.append((style.blank(), f"{kind}: none found"))
             continue
         mean = style.without_noise(_weighted(case, priced.prices.to_numpy().T))
         entries.append((lines.stairs(mean, edges, baseline=None, lw=1.8, **look), kind))

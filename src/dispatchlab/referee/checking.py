@@ -11,6 +11,7 @@ from random import Random
 
 from dispatchlab.api import verify_schedule
 from dispatchlab.case import Case
+from dispatchlab.deadline import OutOfTime
 from dispatchlab.errors import InputError, UnsupportedError
 from dispatchlab.formulations.commitment.shared import Component
 from dispatchlab.formulations.formulation import Formulation
@@ -34,7 +35,7 @@ from dispatchlab.referee.unit_search import same_schedule, unit_search
 from dispatchlab.referee.verdict import Fault, Verdict
 from dispatchlab.referee.warm import UndecidedError
 from dispatchlab.referee.wording import SYMMETRY, message_of, on_refusals
-from dispatchlab.solvers.clock import Clock, OutOfTime
+from dispatchlab.solvers.clock import Clock
 
 UNIT_CASES, SYSTEM_CASES = 90, 24
 # So many cases show which slots a family of cases has a use for.

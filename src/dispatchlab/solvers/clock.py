@@ -8,9 +8,7 @@ from contextlib import AbstractContextManager, contextmanager
 from math import inf
 from time import perf_counter
 
-
-class OutOfTime(BaseException):
-    """Raised into work that has no checkpoint of its own. Libraries must not swallow it."""
+from dispatchlab.deadline import OutOfTime
 
 
 class Clock:
@@ -35,7 +33,8 @@ class Clock:
     @property
     def overdue(self) -> float:
         """Seconds since the time ended."""
-        return max(0.0, self.elapsed - min(self.seconds, self._interrupted_at))
+        own = max(0.0, self.elapsed - min(self.seconds, self._interrupted_at))
+        return max(own, self.parent.overdue) if self.parent else own
 
     def expired(self) -> bool:
         return self.remaining <= 0

@@ -37,10 +37,10 @@ class Shift(NamedTuple):
 
 def marginal_costs(
     program: Program, x: Floats, duals: Floats, shifts: list[Shift], request: Request
-) -> tuple[Floats, bool]:
+) -> Floats | None:
     """What each shift costs, or where it cannot be made, what its reverse saves.
 
-    The flag is False if the time ended first, and some are then the solver's own duals.
+    None if the time ends first, as the solver's own duals may be any of several.
     """
     cone, duals = _feasible_directions(program, x, duals)
     costs = np.array([duals[shift.row] * shift.step for shift in shifts])
@@ -50,7 +50,7 @@ def marginal_costs(
         is_known[~is_known] = _are_determined_together(cone, ~is_known)
     doubtful = [k for k, shift in enumerate(shifts) if shift.lift or not is_known[shift.row]]
     if not doubtful:
-        return costs, True
+        return costs
 
     # A row whose dual is known is priced into the costs, and then no longer links its columns.
     is_open = ~is_known & ((cone.row_lower == 0) | (cone.row_upper == 0))
@@ -72,13 +72,13 @@ def marginal_costs(
         directions = _Directions(cone.part(rows, columns), request)
         rows, columns = open_rows[rows], open_columns[columns]
         for k in members:
-            if request.clock.expired():
-                return costs, False
             row, step, column, lift = shifts[k]
             at = int(np.searchsorted(rows, row)), int(np.searchsorted(columns, column))
             if (cost := directions.derivative(at[0], step, at[1], lift)) is not None:
                 costs[k] = cost
-    return costs, not request.clock.expired()
+            if request.clock.expired():
+                return None
+    return costs
 
 
 def _feasible_directions(program: Program, x: Floats, duals: Floats) -> tuple[Program, Floats]:

@@ -17,9 +17,7 @@ from dispatchlab.solvers.marginal import Shift, marginal_costs
 from dispatchlab.solvers.redispatch import Dispatch
 from dispatchlab.solvers.request import Request
 
-UNFINISHED = "The time ended while pricing, so where the duals are not unique a price may be any."
-
-
+UNFINISHED = "There are no prices: the time ended while they were being worked out."
 PRICED = {
     Role.BALANCE: "the balance",
     Role.RESERVE: "the reserve",
@@ -88,10 +86,10 @@ def _derivatives(
     if Role.BALANCE in stated:
         stated[Role.BALANCE] = _with_shedding(m, compiled, stated[Role.BALANCE])
     shifts = [shift for own in stated.values() for shift in own.values()]
-    costs, is_finished = marginal_costs(held.program, held.x, held.duals, shifts, request)
+    if (costs := marginal_costs(held.program, held.x, held.duals, shifts, request)) is None:
+        return {}, (UNFINISHED,)
     rises = iter((costs * compiled.scale.money * int(active_objective(m).sense) + 0.0).tolist())
-    notes = [] if is_finished else [UNFINISHED]
-    notes += [
+    notes = [
         f"The rows of {what} were changed beyond recognition, so it has no prices."
         for role, what in PRICED.items()
         if role not in stated

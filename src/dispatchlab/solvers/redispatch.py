@@ -47,7 +47,7 @@ def redispatch(m: pyo.Block, master: Master, outcome: Outcome, request: Request)
     is_exact = not (master.is_copy or any(part.redispatched for part in context(m).approximations))
     if master.compiled is not None and is_exact and master.compiled.late_rows == late_rows(m):
         held = _solve_held(master.compiled, outcome, request)
-        if held is None or not _was_missed(m, held):
+        if held is None or not was_missed(m, held):
             return held
     return redispatch_exactly(m, master.minimises_cost, request)
 
@@ -58,7 +58,7 @@ def redispatch_exactly(m: pyo.Block, minimises_cost: bool, request: Request) -> 
         held = _redispatch_once(m, minimises_cost, request)
         if held is None:
             break
-        if not (_was_missed(m, held) or any(p.has_moved(m) for p in context(m).approximations)):
+        if not (was_missed(m, held) or any(p.has_moved(m) for p in context(m).approximations)):
             return held
     return None
 
@@ -80,12 +80,12 @@ def for_pricing(m: pyo.Block, solve: Callable[[], Dispatch | None]) -> Dispatch 
     return held
 
 
-def _was_missed(m: pyo.Block, held: Dispatch) -> bool:
+def was_missed(m: pyo.Block, held: Dispatch) -> bool:
     """If it was, the model gets back the values that it had."""
-    was_missed = any([part.was_missed(m) for part in context(m).approximations])  # noqa: C419
-    if was_missed:
+    is_missed = any([part.was_missed(m) for part in context(m).approximations])  # noqa: C419
+    if is_missed:
         held.compiled.load(np.nan_to_num(held.start))
-    return was_missed
+    return is_missed
 
 
 def _redispatch_once(m: pyo.Block, minimises_cost: bool, request: Request) -> Dispatch | None:

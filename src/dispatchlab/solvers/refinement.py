@@ -3,9 +3,10 @@
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import wraps
 from math import inf
 from time import perf_counter
-from typing import Any
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
 import pyomo.environ as pyo
@@ -13,19 +14,21 @@ from pyomo.common.gc_manager import PauseGC
 
 from dispatchlab.case import Floats, Schedule
 from dispatchlab.case.magnitudes import magnitudes
+from dispatchlab.deadline import OutOfTime, deadline
 from dispatchlab.formulations.approximation import Prices
 from dispatchlab.formulations.context import active_objective, context
 from dispatchlab.formulations.cost.junctions import take_upper_pieces
 from dispatchlab.formulations.transformation import variables_of
 from dispatchlab.solvers.catalogue import Solver, solver_for
-from dispatchlab.solvers.clock import OutOfTime
 from dispatchlab.solvers.master import Master, Size, late_rows
 from dispatchlab.solvers.prices import rough_prices
 from dispatchlab.solvers.redispatch import (
+    GRACE_SECONDS,
     Dispatch,
     lacks_binding_rows,
     redispatch,
     redispatch_exactly,
+    was_missed,
     with_grace,
 )
 from dispatchlab.solvers.request import Outcome, Request
@@ -40,6 +43,8 @@ RELAXATION_ROUNDS = 200
 POLISHING_ROUNDS = 100
 # A fall in cost below this share is rounding.
 NO_GAIN = 1e-13
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +63,24 @@ class Incumbent:
     def load(self) -> None:
         for variable, value in self.values:
             variable.set_value(value, skip_validation=True)
+
+
+def _until_overdue(
+    step: Callable[Concatenate["Refinement", P], T],
+) -> Callable[Concatenate["Refinement", P], T | None]:
+    """Once the time limit and its grace are over, the step ends with the best schedule so far."""
+
+    @wraps(step)
+    def limited(loop: "Refinement", /, *args: P.args, **kwargs: P.kwargs) -> T | None:
+        try:
+            with deadline(lambda: loop.request.clock.overdue > GRACE_SECONDS):
+                return step(loop, *args, **kwargs)
+        except OutOfTime:
+            loop.ended, loop._is_loaded = Outcome("stopped"), False
+            loop.restore()
+            return None
+
+    return limited
 
 
 @dataclass(eq=False)
@@ -96,6 +119,7 @@ class Refinement:
         self.ranks_by_cost = self.minimises_cost and not shared.overestimate
         self.negligible = magnitudes(shared.case).negligible_cost
 
+    @_until_overdue
     def begin_from(self, start: Schedule) -> None:
         """Make the start the best schedule so far, or else the best with its discrete choices."""
         load_start(self.m, start)
@@ -114,6 +138,7 @@ class Refinement:
                 self.restore()
                 return
 
+    @_until_overdue
     def prove(self) -> None:
         # The gap is shared between the solver and the approximation, where there is one.
         is_shared = self.approximations and not self.is_restricted
@@ -134,6 +159,7 @@ class Refinement:
             self.restore()
         self.restore()
 
+    @_until_overdue
     def relax(self) -> Dispatch | None:
         """The bound of the continuous relaxation, refined until it stops rising.
 
@@ -156,6 +182,7 @@ class Refinement:
                 return Dispatch(compiled, compiled.program, outcome.x, outcome.x, outcome.duals)
         return None
 
+    @_until_overdue
     def polish(self) -> Dispatch | None:
         """Re-dispatch until the best schedule stays put, so that the duals are its own."""
         request = with_grace(self.request)
@@ -180,6 +207,26 @@ class Refinement:
                 # row holds may have had no value before.
                 return replace(held, x=np.where(np.isnan(held.start), held.x, held.start))
         return None
+
+    @_until_overdue
+    def break_ties(
+        self, held: Dispatch, prefer: Callable[[pyo.Block, Dispatch, Request], Dispatch | None]
+    ) -> None:
+        """Take the dispatch that `prefer` finds in place of `held`, which costs the same."""
+        request = with_grace(self.request)
+        for _ in range(POLISHING_ROUNDS):
+            if (other := prefer(self.m, held, request)) is None:
+                break
+            self._is_loaded = False
+            other.compiled.load(other.x)
+            if not was_missed(self.m, other):
+                self._consider(other, margin=-1e-9 * max(abs(self._upper()), self.negligible))
+                break
+            self.restore()
+            if (again := redispatch_exactly(self.m, self.minimises_cost, request)) is None:
+                break
+            held = again
+        self.restore()
 
     def restore(self) -> None:
         """Put the best schedule back: the next round starts from it, and a user may read it."""

@@ -11,7 +11,7 @@ from pyomo.core.expr.visitor import identify_variables
 
 from dispatchlab.case.scenarios import expectation, probabilities
 from dispatchlab.formulations.changes import added_constraints, objective_was_changed
-from dispatchlab.solvers.prices import PriceTable, prices_of
+from dispatchlab.solvers.prices import UNFINISHED, PriceTable, prices_of
 from dispatchlab.solvers.redispatch import for_pricing, redispatch_exactly
 from dispatchlab.solvers.request import Request
 
@@ -33,6 +33,8 @@ def scenario_prices(m: pyo.Block, request: Request) -> PriceTable:
             if held is None:
                 return PriceTable(notes=(UNPRICED.format(name),))
             tables[name] = prices_of(block, held, request)
+            if UNFINISHED in tables[name].notes:
+                return tables[name]
     return expected_prices(tables, probabilities(m.case))
 
 

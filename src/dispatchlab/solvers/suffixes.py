@@ -40,7 +40,7 @@ def duals_of(m: pyo.Block, held: Dispatch) -> pyo.ComponentMap:
 
 def derivatives_of(
     m: pyo.Block, held: Dispatch, rows: list[Any], request: Request
-) -> dict[str, float]:
+) -> dict[str, float] | None:
     """The rise in the objective for a unit rise in the limit of each of these rows alone."""
     compiled, wanted = held.compiled, set(map(id, rows))
     own = enumerate(_counterpart(m, row) for row in compiled.constraints)
@@ -49,7 +49,8 @@ def derivatives_of(
         Shift(at, orientation(compiled.constraints[at]) / compiled.scale.rows[at])
         for at in places.values()
     ]
-    costs, _ = marginal_costs(held.program, held.x, held.duals, shifts, request)
+    if (costs := marginal_costs(held.program, held.x, held.duals, shifts, request)) is None:
+        return None
     money = compiled.scale.money * int(active_objective(m).sense)
     return dict(zip(places, (money * costs + 0.0).tolist(), strict=True))
 

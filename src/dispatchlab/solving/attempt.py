@@ -22,6 +22,7 @@ from dispatchlab.solvers.redispatch import with_grace
 from dispatchlab.solvers.refinement import Incumbent, Refinement
 from dispatchlab.solvers.request import Ending, Request
 from dispatchlab.solvers.scenario_prices import scenario_prices
+from dispatchlab.solvers.stored_energy import fullest
 from dispatchlab.solving.trace import Trace
 from dispatchlab.verify import Audit
 
@@ -129,6 +130,9 @@ def attempt(
             prices = scenario_prices(m, with_grace(request))
         else:
             prices = prices_of(m, held, with_grace(request)) if held else unpriced
+        if held and options.window and m.case.storage:
+            # What a window leaves in store is worth something to those that follow.
+            loop.break_ties(held, fullest)
     has_bound = isfinite(loop.bound)
     counts = loop.size._asdict() if loop.size else {}
     counts |= {"nodes": loop.nodes, "rounds": loop.rounds}

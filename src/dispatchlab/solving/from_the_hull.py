@@ -10,13 +10,13 @@ from dispatchlab.accelerations.clusters import aggregate, sums_exactly
 from dispatchlab.accelerations.core import Core, Flags
 from dispatchlab.accelerations.relaxation import fractional
 from dispatchlab.case import Case, Schedule
+from dispatchlab.deadline import OutOfTime
 from dispatchlab.formulations.formulation import Formulation
 from dispatchlab.hull import fleet
 from dispatchlab.hull.branching import weakest_branch
 from dispatchlab.hull.compiling import PROGRAMME
 from dispatchlab.hull.dual import Dual
 from dispatchlab.options import Options
-from dispatchlab.solvers.clock import OutOfTime
 from dispatchlab.solvers.machine_code import SECONDS_FOR_COMPILING
 from dispatchlab.solvers.request import Request
 from dispatchlab.solving.attempt import Attempt, Known

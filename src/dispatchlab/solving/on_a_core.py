@@ -5,9 +5,9 @@ from math import isfinite
 
 from dispatchlab.accelerations.core import Core
 from dispatchlab.case import Schedule
+from dispatchlab.deadline import OutOfTime
 from dispatchlab.formulations.formulation import Formulation
 from dispatchlab.options import Options
-from dispatchlab.solvers.clock import OutOfTime
 from dispatchlab.solving.attempt import Attempt, Care, Known, attempt
 from dispatchlab.solving.trace import Trace
 from dispatchlab.verify import Audit, audit

@@ -8,10 +8,10 @@ import numpy as np
 from dispatchlab.building import model_of
 from dispatchlab.case import Case, Schedule
 from dispatchlab.case.reserves import SPINNING, has_products
+from dispatchlab.deadline import OutOfTime
 from dispatchlab.formulations.formulation import Formulation
 from dispatchlab.hull.dual import AT_THE_MAXIMUM, Dual
 from dispatchlab.options import SMALLEST_GAP
-from dispatchlab.solvers.clock import OutOfTime
 from dispatchlab.solvers.prices import PriceTable, prices_of
 from dispatchlab.solvers.redispatch import for_pricing, with_grace
 from dispatchlab.solvers.refinement import Refinement

@@ -7,6 +7,7 @@ from typing import Any, cast, get_args
 import numpy as np
 
 from dispatchlab.case.magnitudes import magnitudes
+from dispatchlab.deadline import OutOfTime
 from dispatchlab.errors import InputError, UnsupportedError
 from dispatchlab.formulations.formulation import Formulation
 from dispatchlab.hull.dual import Dual
@@ -16,11 +17,12 @@ from dispatchlab.hull.opportunity import most_profits
 from dispatchlab.hull.own_model import OwnModel
 from dispatchlab.options import Options, Pricing
 from dispatchlab.result import Result
-from dispatchlab.solvers.clock import Clock, OutOfTime
-from dispatchlab.solvers.prices import PriceTable
+from dispatchlab.solvers.clock import Clock
+from dispatchlab.solvers.prices import UNFINISHED, PriceTable
 from dispatchlab.solvers.redispatch import with_grace
 from dispatchlab.solvers.request import Request
 from dispatchlab.solvers.suiting import formulation_for
+from dispatchlab.solving.attempt import NO_PRICES
 from dispatchlab.solving.prices import SHORT_OF_THE_HULL, fixed_prices, hull_prices, relaxed_prices
 from dispatchlab.solving.problem import CaseProblem
 from dispatchlab.solving.verdicts import UNPROVEN, settle, with_prices
@@ -30,6 +32,10 @@ from dispatchlab.status import judged
 SHARE_FOR_PRICING = 0.25
 NOT_PRICED = "There are no {} prices: "
 TOO_LATE = "they were not found in time. Raise the time limit, or call repriced on the result."
+OWN_COMPONENTS = (
+    "they depend on your own components, which a result does not hold. Solve again with "
+    "pricing='relaxed'."
+)
 NO_DUALS = "the solver gave no duals for this model."
 NO_OPPORTUNITIES = "There are no lost opportunities: a source's own model was not solved in time."
 WEIGHTED_PRICES = "The prices are those of the weighted costs."
@@ -63,17 +69,21 @@ def repriced(result: Result, pricing: str, time_limit: float) -> Result:
         return _priced(result, pricing, _formulation_of(result), Request(clock))
 
 
-def _formulation_of(result: Result) -> Formulation:
+def _formulation_of(result: Result) -> Formulation | None:
     """The one that it was solved with. A user's own components cannot be found by their names."""
     slots = {slot: name for slot, name in result.slots.items() if name}
     try:
         return formulation_for(result.case, Options(slots=slots, segments=result.segments))[0]
     except (InputError, UnsupportedError):
-        return formulation_for(result.case, Options())[0]
+        return None
 
 
 def _priced(
-    result: Result, kind: str, formulation: Formulation, request: Request, dual: Dual | None = None
+    result: Result,
+    kind: str,
+    formulation: Formulation | None,
+    request: Request,
+    dual: Dual | None = None,
 ) -> Result:
     assert result._audit is not None
     case, hull_bound, notes = result.case, None, _not_on_prices(result.notes)
@@ -83,7 +93,11 @@ def _priced(
         proof: dict[str, Any] = {"status": result.status, "bound": result.bound}
         return _with_opportunities(replace(fixed, notes=notes, **proof), request)
     if kind == "fixed":
+        # They are the same under every formulation that is exact.
+        formulation = formulation or formulation_for(case, Options())[0]
         table = fixed_prices(case, formulation, result._audit.schedule, request)
+    elif kind == "relaxed" and formulation is None:
+        table = PriceTable(notes=(NOT_PRICED.format(kind) + OWN_COMPONENTS,))
     elif kind == "relaxed":
         table = relaxed_prices(case, formulation, request)
     else:
@@ -107,7 +121,14 @@ def _priced(
 def _not_on_prices(notes: tuple[str, ...]) -> tuple[str, ...]:
     """They are told by their words, which is all that a saved result has of them."""
     missing = (NOT_PRICED.format(kind) for kind in get_args(Pricing))
-    openings = (*missing, NO_OPPORTUNITIES, WEIGHTED_PRICES, SHORT_OF_THE_HULL.partition("{")[0])
+    openings = (
+        *missing,
+        UNFINISHED,
+        NO_PRICES,
+        NO_OPPORTUNITIES,
+        WEIGHTED_PRICES,
+        SHORT_OF_THE_HULL.partition("{")[0],
+    )
     return tuple(note for note in notes if not note.startswith(openings))
 
 

@@ -11,12 +11,13 @@ from dispatchlab.accelerations.clusters import aggregate, merge, split, sums_exa
 from dispatchlab.accelerations.order import in_order, order_identical_units
 from dispatchlab.building import model_of
 from dispatchlab.case import Case, Schedule
+from dispatchlab.deadline import OutOfTime
 from dispatchlab.diagnosis.elastic import diagnose
 from dispatchlab.diagnosis.evident import evident_causes
 from dispatchlab.diagnosis.feasibility import any_schedule
 from dispatchlab.formulations.selection import only_as_needed
 from dispatchlab.options import Options
-from dispatchlab.solvers.clock import Clock, OutOfTime
+from dispatchlab.solvers.clock import Clock
 from dispatchlab.solvers.refinement import Incumbent
 from dispatchlab.solvers.solution import values_of
 from dispatchlab.solvers.suiting import formulation_for

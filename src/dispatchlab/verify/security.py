@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from dispatchlab.case import Case, Floats
 from dispatchlab.case.network_rules import tie_names
 from dispatchlab.case.outages import outages
+from dispatchlab.deadline import check_deadline
 from dispatchlab.verify.grid import Grid
 from dispatchlab.verify.network import Network
 from dispatchlab.verify.violation import Binding, Violation
@@ -40,6 +41,7 @@ class Security:
         unlisted = np.maximum(flows - self.high, self.low - flows) > base
         close: list[tuple[int, int, int, float, float]] = []
         for c, (name, lost) in enumerate(self.outages):
+            check_deadline()
             after = self.grid.without(name, lost, flows)
             excess = np.maximum(after - self.high, self.low - after)
             excess[list(lost)] = excess[~network.in_service] = -np.inf
