@@ -89,6 +89,7 @@ class _Run:
             for record, entries in self.checkpoint.saved():
                 self._enter(record, entries)
                 self.counts["resumed_windows"] += 1
+            self.notes += self.checkpoint.notes
 
     def result(self) -> Result:
         horizon, ledger, clock = self.horizon, self.ledger, self.clock

@@ -28,13 +28,16 @@ class Ends:
         return self._stated(view, leeway, self._levels_ahead(view) if leeway < 1 else {})
 
     def _levels_ahead(self, view: range) -> dict[str, float]:
-        """The level at the view's end in the relaxation of a longer one, for the stores that have
-        no plan, and whose emptying by that end would begin before the seam."""
-        hours = (self.horizon.window - self.horizon.step) * self.case.hours_per_period
+        """The level at the view's end in the relaxation of a longer one, for the stores whose plan
+        is rough, and whose emptying by that end would begin within the step."""
+        window, step = (
+            np.array([self.horizon.window, self.horizon.step]) * self.case.hours_per_period
+        )
         stores = [
             s
             for s, own in self.case.storage.items()
-            if s not in self.plan.level and lasts(own, hours)
+            if s in self.plan.rough or s not in self.plan.level
+            if lasts(own, window - step) and not lasts(own, window)
         ]
         if not stores or view.stop == self.end:
             return {}
@@ -54,7 +57,7 @@ class Ends:
                 fields["emission_cap"] = share
             else:
                 units[key] = replace(units[key], energy_max=share)
-        aims = aims | {s: float(mwh[view.stop]) for s, mwh in self.plan.level.items()}
+        aims = {s: float(mwh[view.stop]) for s, mwh in self.plan.level.items()} | aims
         for s, store in fields["storage"].items():
             fields["storage"][s] = self._store(s, store, view, leeway, aims.get(s))
         return replace(case, **fields)

@@ -1,6 +1,7 @@
 """A coarse plan of the whole horizon, which tells each window what to leave for the others.
 
 It is the continuous relaxation of the case, on every k-th period where all would be too many.
+Samples do not follow the days, so stores are then planned against the merit order of every period.
 """
 
 from dataclasses import dataclass, field, replace
@@ -16,6 +17,7 @@ from dispatchlab.case import Case, Floats, Store, Unit
 from dispatchlab.case.magnitudes import magnitudes
 from dispatchlab.hull.market import merit_order_prices
 from dispatchlab.rolling.horizon import Horizon, cut
+from dispatchlab.rolling.merit_order import STORE, on_a_copper_plate
 from dispatchlab.rolling.relaxation import linear_model, refined
 from dispatchlab.solvers.highs import Highs
 from dispatchlab.solvers.request import Request
@@ -33,13 +35,15 @@ class Plan:
     """`use` has what each period takes of a limit, and `price` what one more of it would save.
 
     `level` and `worth` have a store's MWh, and the value of one more, at the start and after each
-    period. A store that is not in them has no plan. `sheds` is whether it leaves demand unserved.
+    period. Those of the `rough` stores are from the merit order alone, and a store that is not in
+    them has no plan. `sheds` is whether it leaves demand unserved.
     """
 
     use: dict[Limit, Floats]
     price: dict[Limit, float] = field(default_factory=dict)
     level: dict[str, Floats] = field(default_factory=dict)
     worth: dict[str, Floats] = field(default_factory=dict)
+    rough: tuple[str, ...] = ()
     sheds: bool = False
 
 
@@ -58,13 +62,37 @@ def lasts(store: Store, hours: float) -> bool:
 def plan_for(horizon: Horizon, request: Request) -> Plan:
     """Where the relaxation has no answer, the limits are shared out in proportion to demand."""
     case, stride = horizon.case, _stride(horizon)
-    hours = horizon.window * case.hours_per_period
-    # Samples say nothing of a store that can be emptied within a window.
-    stores = [s for s, store in case.storage.items() if stride == 1 or lasts(store, hours)]
-    if (stores or limits_of(case)) and (plan := solved_plan(case, stores, request, stride)):
+    hours, limits = horizon.window * case.hours_per_period, limits_of(case)
+    # Samples see the grid and the limits, but blur the days. The merit order does neither.
+    is_better_sampled = bool(case.ties or limits)
+    stores = [
+        s
+        for s, store in case.storage.items()
+        if stride == 1 or (is_better_sampled and lasts(store, hours))
+    ]
+    plan = solved_plan(case, stores, request, stride) if stores or limits else None
+    if plan is None:
+        demand = np.abs(list(case.demand.values())).sum(axis=0) + magnitudes(case).tolerance
+        plan = Plan({key: most * demand / demand.sum() for key, most in limits.items()})
+    return (
+        plan if plan.level.keys() == case.storage.keys() else _by_merit_order(case, plan, request)
+    )
+
+
+def _by_merit_order(case: Case, plan: Plan, request: Request) -> Plan:
+    """The plan with the stores that it lacks."""
+    names = {STORE.format(s): s for s in case.storage if s not in plan.level}
+    plate = on_a_copper_plate(case, plan.price, _shed_price(case))
+    if (rough := solved_plan(plate, list(names), request)) is None:
         return plan
-    demand = np.abs(list(case.demand.values())).sum(axis=0) + magnitudes(case).tolerance
-    return Plan({key: most * demand / demand.sum() for key, most in limits_of(case).items()})
+    level, worth = ({names[s]: own[s] for s in own} for own in (rough.level, rough.worth))
+    return replace(plan, level=plan.level | level, worth=plan.worth | worth, rough=tuple(level))
+
+
+def _shed_price(case: Case) -> float:
+    if case.shed_price is not None:
+        return case.shed_price
+    return float(SHEDDING * max(magnitudes(case).price, *merit_order_prices(case)))
 
 
 def _stride(horizon: Horizon) -> int:
@@ -140,7 +168,6 @@ def _sample(case: Case, stride: int) -> Case:
         s: fed(own, case.storage[s].inflow) for s, own in fields["storage"].items()
     }
     fields["hours_per_period"] = case.hours_per_period * periods / samples
-    if case.shed_price is None:
-        fields["shed_price"] = SHEDDING * max(magnitudes(case).price, *merit_order_prices(case))
+    fields["shed_price"] = _shed_price(case)
     fields["timestamps"] = ()
     return replace(case, **fields)
