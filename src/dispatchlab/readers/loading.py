@@ -110,7 +110,8 @@ def _read(
     except InputError:
         if foreign := list(foreign_formats(path)):
             raise InputError(*foreign) from None
-        if "columns" not in options and (sentence := foreign_tables(path)):
+        is_tables = path.is_dir() or suffix_of(path) not in (".m", ".json")
+        if is_tables and "columns" not in options and (sentence := foreign_tables(path)):
             raise InputError(sentence) from None
         raise
 

@@ -14,6 +14,7 @@ import pandas as pd
 from dispatchlab.case import Case
 from dispatchlab.errors import InputError, UnsupportedError
 from dispatchlab.files import check_directory, csv_text, write_directory
+from dispatchlab.readers.case_folders import refuse_case_folder
 from dispatchlab.report.folder import file_names, write_report
 from dispatchlab.result import Result
 from dispatchlab.saved_result import load_result
@@ -65,6 +66,7 @@ def bench(
         # They are computed from each run's result, which is what the file of its schedule holds.
         checked = replace(checked, keep=[*checked.keep, "schedule"])
     check_directory(folder, FILES, kind="bench")
+    refuse_case_folder(folder, "bench")
     for subfolder in ("runs", *(KEPT[what][0] for what in checked.keep)):
         check_directory(folder / subfolder, ())
     cases = load_cases(checked)
