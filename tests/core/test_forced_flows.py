@@ -86,11 +86,10 @@ def test_round_trip(tie, name, tmp_path):
     assert dl.load(tmp_path / name).ties == (tie, Tie("a", "b"))
 
 
-@pytest.mark.parametrize(("forced_flow", "format"), [(None, 1), (20, 2)])
-def test_only_a_forced_flow_needs_the_new_format(forced_flow, format, tmp_path):
+@pytest.mark.parametrize("forced_flow", [None, 20])
+def test_only_a_forced_flow_is_given_its_column(forced_flow, tmp_path):
     write_case(pair(Tie("a", "b", forced_flow=forced_flow)), tmp_path / "case")
-    assert f"format = {format}" in (tmp_path / "case" / "case.toml").read_text()
-    assert ("forced_flow" in (tmp_path / "case" / "ties.csv").read_text()) == (format == 2)
+    assert ("forced_flow" in (tmp_path / "case" / "ties.csv").read_text()) == bool(forced_flow)
 
 
 @pytest.mark.parametrize(

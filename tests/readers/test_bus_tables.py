@@ -56,7 +56,7 @@ def test_a_typing_error_is_no_junction(tmp_path, lines):
     "tables",
     [
         {},
-        {"buses": "Bus,Load (MW)|1,|2,150"},
+        {"buses": "Bus,Load (MW)|1,0|2,150"},
         {"buses": "name,Demand|2,150"},
         {"buses": "bus,Pd,import_limit|1,0,|2,150,100", "branches": "from,to|1,2"},
         {"buses": "bus|1|2|3", "loads": "bus,Pd|2,150"},
@@ -81,6 +81,11 @@ def test_buses_in_a_workbook_and_in_frames(folder):
     assert dl.load(path / "grid.xlsx") == case
 
 
+def test_another_column_of_buses_is_not_taken_for_the_load(folder):
+    path = folder(buses="bus,kV|1,220|2,220", loads="bus,Pd|2,150")
+    assert dl.solve(dl.load(path, ignore_unknown=True)).cost == pytest.approx(COST)
+
+
 def test_a_rate_a_of_0_is_no_limit(folder):
     path = folder(branches="fbus,tbus,x,rateA|1,2,0.1,0")
     assert dl.solve(path).cost == pytest.approx(150 * 10)
@@ -92,6 +97,7 @@ def test_a_rate_a_of_0_is_no_limit(folder):
         ({"demand": "area,demand|2,90"}, "the demand is also given in"),
         ({"buses": "bus,Pd|1,0|2,150|2,5"}, "'2' is already in row 3"),
         ({"buses": "bus,Pd|1,20|2,150|Total,170"}, "'Total' is a row of totals"),
+        ({"buses": "bus,Pd|1,|2,150"}, "row 2, column Pd: is empty: write 0"),
         ({"buses": "bus|1|2"}, "has several areas and no demand"),
         ({"buses": "bus,area,Pd|1,1,0|2,1,150"}, "the one that the ties do not use"),
     ],

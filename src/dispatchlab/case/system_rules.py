@@ -8,7 +8,7 @@ from dispatchlab.case.names import is_printable
 from dispatchlab.case.quantities import QUANTITIES
 from dispatchlab.case.series import Series
 from dispatchlab.case.system import Renewable, Tie
-from dispatchlab.case.unit import Unit
+from dispatchlab.case.unit import DEFAULT_AREA, Unit
 from dispatchlab.case.unit_rules import objections
 from dispatchlab.errors import suggestion
 
@@ -70,9 +70,11 @@ def unknown_area_faults(
     unknown += [mention for mention in mentions if mention[-1] not in areas]
     for count, (table, key, column, area) in enumerate(unknown):
         hint = f": {suggestion(str(area), map(str, areas))}" if count < MOST_FAULTS else ""
-        cure = "If it is a real one, give it a demand of 0"
-        stop = "" if hint.endswith("?") else "."
-        yield Fault(table, key, column, f"the demand has no area '{area}'{hint}{stop} {cure}")
+        if area == DEFAULT_AREA:  # That of a unit which names none.
+            cure = ""
+        else:
+            cure = f"{'' if hint.endswith('?') else '.'} If it is a real one, give it a demand of 0"
+        yield Fault(table, key, column, f"the demand has no area '{area}'{hint}{cure}")
 
 
 def loss_matrix_faults(loss_b: Sequence[Sequence[float]], units: Sequence[str]) -> Iterator[Fault]:

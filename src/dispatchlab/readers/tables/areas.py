@@ -45,7 +45,9 @@ def areas_without_demand(tables: Mapping[str, Table], demand: Collection[str]) -
 
 
 def demand_of_areas(areas: Table) -> Table:
-    """The table's column of loads, as the demand of one period. An empty cell is no load."""
+    """The table's column of loads, as the demand of one period."""
+    for row in (row for row, mw in enumerate(areas["demand"]) if mw is None):
+        areas.fault(row, areas.headings["demand"], "is empty: write 0 for a bus with no load")
     columns = {"area": areas["area"], "demand": areas.values("demand", 0.0)}
     first_rows = [rows[0] for rows in areas.groups("area").values()]
     return replace(

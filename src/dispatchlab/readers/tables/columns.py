@@ -163,7 +163,7 @@ def _find_hints(columns: Sequence[Column], headings: Headings) -> None:
     numeric = [column for column in unknown if column.figures and not column.hint]
     numeric = [column for column in numeric if not SERIAL_NUMBER.fullmatch(column.word)] or numeric
     has_demand = any(column.wide or column.hint in headings.names for column in columns)
-    if "demand" in free and not has_demand and len(numeric) == 1:
+    if schema.wide == "demand" and "demand" in free and not has_demand and len(numeric) == 1:
         numeric[0].suspect("demand", "it is the only other column of figures")
 
 
@@ -190,7 +190,8 @@ def _drop_repeats(table: Table, columns: Sequence[Column], schema: Schema) -> No
             if is_part or column.is_chosen or column.heading == group[0].heading:
                 table.fault(None, column.heading, cause)
             elif key == "area" and table.report.has_ties:
-                cure = "pass over the one that the ties do not use, with --column THEIRS=note"
+                either = " or ".join(f"--column '{c.heading}=note'" for c in (column, group[0]))
+                cure = f"pass over the one that the ties do not use, with {either}"
                 table.refuse(column.heading, f"{cause}: {cure}")
             elif key == "unit" and table.report.choices.ignore_unknown:
                 column.key = None

@@ -17,6 +17,7 @@ from dispatchlab.readers.tables.table import Table
 from dispatchlab.readers.tables.times import Moment, is_meant_as_time, read_times
 
 _DAY = 24 * HOUR
+_WRAPPED = [22 * HOUR, 23 * HOUR, 0 * HOUR]
 _NUMBERED = re.compile(r"(?:he? ?)?(\d{1,7})(?:\.0+)?", re.ASCII | re.IGNORECASE)
 _MIDNIGHT = re.compile(r"[ t](?:0?0:00(?::00)?|12:00(?::00)? ?am)$", re.IGNORECASE)
 _CLOCK = re.compile(r"\d:\d\d")
@@ -70,7 +71,7 @@ def _texts(column: Column) -> set[str]:
 
 def _holds_dates(column: Column) -> bool:
     sample = {_MIDNIGHT.sub("", cells.text(cell)) for cell in column.cells[:200]} - {""}
-    return bool(sample) and all(is_meant_as_time(t) and not _CLOCK.search(t) for t in sample)
+    return any(map(is_meant_as_time, sample)) and not any(map(_CLOCK.search, sample))
 
 
 def _holds_clocks(column: Column) -> bool:
@@ -97,6 +98,9 @@ def _starts(table: Table, date: Column, hour: Column, is_partial: bool) -> list[
         if (day is None) != (offset is None):
             empty = date if day is None else hour
             table.fault(row, empty.heading, "is empty: give each row both its date and its hour")
+        elif offsets[max(row - 2, 0) : row + 1] == _WRAPPED and day == days[row - 1]:
+            cure = "write 24 if it ends that day, or put it first if it starts it"
+            table.fault(row, hour.heading, f"hour 0 follows hour 23 of the same date: {cure}")
     stated = {offset for offset in offsets if isinstance(offset, timedelta)}
     is_ending = _is_ending(table, hour.heading, stated, is_clock, is_partial)
     shift = _step(stated) if is_ending else timedelta(0)

@@ -131,7 +131,7 @@ FIXED_SCHEMAS = {
     "areas": Schema(
         ("area",),
         ("import_limit", "export_limit", "demand"),
-        spellings={"area": "name|id|busi", "demand": "pload"},
+        spellings={"area": "name|id|busi", "demand": "pl|pload"},
     ),
     "loss_b": Schema(("unit",), wide="loss_b"),
     "zones": Schema(("unit", "zone_min", "zone_max")),

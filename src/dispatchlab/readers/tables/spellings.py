@@ -60,7 +60,7 @@ SPELLINGS = {
     "shutdown_cost": f"{_STOP}{_COST}|{_COST}{_STOP}|sdc|sdcost",
     "startup_limit": "startupramp(?:limit)?|rampstartuplimit",
     "shutdown_limit": "shutdownramp(?:limit)?|rampshutdownlimit",
-    "period": "hours?|hr|t|time|interval|timestamps?|snapshots?|date|datetime|periods"
+    "period": "hours?|hourofday|hr|t|time|interval|timestamps?|snapshots?|date|datetime|periods"
     f"|time(?:period|step|slot)|{_MARKET}(?:date|day|dt|hour|hr)|{HOUR_ENDING}|{HOUR_BEGINNING}",
     "demand": "pd|(?:system|power)?(?:load|demand|loaddemand)s?",
     "reserve": "(?:spinning)?reserves?(?:requirement)?",
