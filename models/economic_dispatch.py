@@ -22,6 +22,7 @@ from dispatchlab.case.features import (
     LABELS,
     OTHER_TOOLS,
     REAL_SYSTEMS,
+    WEIGHTS,
     Scope,
 )
 from dispatchlab.formulations.context import BALANCE, Role, context, rule
@@ -37,9 +38,12 @@ from dispatchlab.models.multi_area import multi_area
 from dispatchlab.models.multi_fuel import multi_fuel
 from dispatchlab.models.profiles import narrower_ranges, profiled_cost
 from dispatchlab.models.reserves import reserves
+from dispatchlab.models.totals import over_time
 
 SCOPE = Scope(
-    "the model", FORMAT_1 | REAL_SYSTEMS | OTHER_TOOLS | CLUSTERS, ignores=LABELS | EFFICIENCY
+    "the model",
+    FORMAT_1 | REAL_SYSTEMS | OTHER_TOOLS | WEIGHTS | CLUSTERS,
+    ignores=LABELS | EFFICIENCY,
 )
 
 
@@ -110,7 +114,7 @@ def production_cost(m: pyo.Block, case: Case, formulation: Formulation) -> None:
     for slot in ("cost", "curves", "concave"):
         formulation.apply(slot, m, case)
     require_charges(m)
-    context(m).add_cost("running", case.hours_per_period * sum(profiled_cost(m)))
+    context(m).add_cost("running", over_time(case, profiled_cost(m)))
 
 
 def power_balance(m: pyo.Block, case: Case, formulation: Formulation) -> None:
@@ -145,8 +149,8 @@ def shedding(m: pyo.Block, case: Case) -> None:
     )
     for (a, t), mw in m.unserved.items():
         context(m).inject(a, t, mw)
-    price = case.hours_per_period * case.shed_price
-    context(m).add_cost("unserved", price * sum(m.unserved.values()))
+    mwh = over_time(case, ((t, mw) for (_, t), mw in m.unserved.items()))
+    context(m).add_cost("unserved", case.shed_price * mwh)
 
 
 def dumping(m: pyo.Block, case: Case) -> None:
@@ -156,8 +160,8 @@ def dumping(m: pyo.Block, case: Case) -> None:
     m.surplus = pyo.Var(m.areas, m.periods, domain=pyo.NonNegativeReals)
     for (a, t), mw in m.surplus.items():
         context(m).inject(a, t, -mw)
-    price = case.hours_per_period * case.surplus_price
-    context(m).add_cost("surplus", price * sum(m.surplus.values()))
+    mwh = over_time(case, ((t, mw) for (_, t), mw in m.surplus.items()))
+    context(m).add_cost("surplus", case.surplus_price * mwh)
 
 
 def least_cost(m: pyo.Block) -> None:

@@ -18,6 +18,7 @@ from dispatchlab.formulations.commitment.shared import was_on
 from dispatchlab.formulations.context import Role, context, register, rule
 from dispatchlab.formulations.emission.curves import curves_of, is_straight, rate_range
 from dispatchlab.formulations.formulation import Formulation
+from dispatchlab.models.totals import over_time
 
 
 def emissions(m: pyo.Block, case: Case, formulation: Formulation) -> None:
@@ -36,7 +37,7 @@ def emissions(m: pyo.Block, case: Case, formulation: Formulation) -> None:
         return curves[g][0].formula(m.output[g, t], m.on[g, t])
 
     formulation.apply("emission", m, case)
-    while_running = case.hours_per_period * sum(m.emission_rate.values())
+    while_running = over_time(case, ((t, rate) for (_, t), rate in m.emission_rate.items()))
     m.total_emission = pyo.Expression(expr=while_running + _from_starts(m, case))
     if case.emission_price:
         context(m).add_cost("emission", case.emission_price * m.total_emission)
@@ -52,7 +53,7 @@ def energy_budgets(m: pyo.Block, case: Case) -> None:
     @rule(m, Role.BUDGET, "the energy budgets")
     @m.Constraint(limited)
     def energy_budget(m: pyo.Block, g: str) -> Any:
-        mwh = case.hours_per_period * sum(m.output[g, t] for t in m.periods)
+        mwh = over_time(case, ((t, m.output[g, t]) for t in m.periods))
         return mwh <= case.units[g].energy_max
 
 

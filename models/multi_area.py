@@ -20,6 +20,7 @@ from dispatchlab.formulations.network.limits import TIE_LIMITS, hard_range, is_p
 from dispatchlab.formulations.network.transport import transport
 from dispatchlab.models.security import interfaces, overloads, security
 from dispatchlab.models.tie_losses import tie_losses
+from dispatchlab.models.totals import weighted_sum
 
 
 def multi_area(m: pyo.Block, case: Case, formulation: Formulation) -> None:
@@ -62,7 +63,6 @@ def multi_area(m: pyo.Block, case: Case, formulation: Formulation) -> None:
     def transfer_either_way(m: pyo.Block, k: int, t: int, direction: int) -> Any:
         return m.transfer[k, t] >= direction * m.flow[k, t]
 
-    m.transfer_cost = pyo.Expression(
-        expr=sum(case.ties[k].at(t).cost * mw for (k, t), mw in m.transfer.items())
-    )
+    costs = ((t, case.ties[k].at(t).cost * mw) for (k, t), mw in m.transfer.items())
+    m.transfer_cost = pyo.Expression(expr=weighted_sum(case, costs))
     context(m).add_cost("transfer", case.hours_per_period * m.transfer_cost)

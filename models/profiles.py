@@ -46,13 +46,13 @@ def narrower_ranges(m: pyo.Block) -> None:
         return m.output[g, t] - downward(m, g, t) >= profiles[g].p_min[t - 1] * m.on[g, t]
 
 
-def profiled_cost(m: pyo.Block) -> Iterator[Any]:
-    """Each unit's cost per hour in each period."""
+def profiled_cost(m: pyo.Block) -> Iterator[tuple[int, Any]]:
+    """Each period, with each unit's cost per hour in it."""
     profiles = context(m).profiles
     for (g, t), cost in m.running_cost.items():
         if own := profiles.get(g):
             cost = own.cost_factor[t - 1] * cost + own.c1_extra[t - 1] * m.output[g, t]
-        yield cost
+        yield t, cost
 
 
 def require_start_factors(m: pyo.Block, case: Case) -> None:

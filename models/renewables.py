@@ -10,6 +10,7 @@ import pyomo.environ as pyo
 from dispatchlab.case import Case
 from dispatchlab.formulations.context import context
 from dispatchlab.formulations.reserve import downward, upward
+from dispatchlab.models.totals import over_time
 
 
 def renewables(m: pyo.Block, case: Case) -> None:
@@ -22,10 +23,10 @@ def renewables(m: pyo.Block, case: Case) -> None:
     m.renewable_output = pyo.Var(m.renewables, m.periods, bounds=available)
     for (r, t), mw in m.renewable_output.items():
         shared.inject(plants[r].area, t, mw)
-    cost = sum(
-        plants[r].c1[t - 1] * mw for (r, t), mw in m.renewable_output.items() if plants[r].c1
+    costs = (
+        (t, plants[r].c1[t - 1] * mw) for (r, t), mw in m.renewable_output.items() if plants[r].c1
     )
-    shared.add_cost("running", case.hours_per_period * cost)
+    shared.add_cost("running", over_time(case, costs))
 
     if offering := [r for r in plants if plants[r].offers]:
 

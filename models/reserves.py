@@ -19,6 +19,7 @@ from dispatchlab.case.reserves import has_products, offers, products, served_by
 from dispatchlab.formulations.context import Role, context, rule
 from dispatchlab.formulations.ramps import RAMP_LIMITS, ramping_down
 from dispatchlab.formulations.reserve import RESERVE, downward, spinning_reserve, upward
+from dispatchlab.models.totals import over_time
 
 Offers = dict[tuple[str, str], Offer]
 
@@ -35,10 +36,10 @@ def reserves(m: pyo.Block, case: Case) -> None:
     speeds(m, case, every, made)
     offline_limits(m, case, made)
     held = [*m.reserve_held.items(), *m.offline_reserve.items()]
-    paid = sum(price * mw for (p, g, _), mw in held if (price := made[p, g].price))
-    penalty = sum((every[p].shortfall_price or 0) * mw for (p, _), mw in m.shortfall.items())
-    context(m).add_cost("reserve", case.hours_per_period * paid)
-    context(m).add_cost("shortfall", case.hours_per_period * penalty)
+    paid = ((t, price * mw) for (p, g, t), mw in held if (price := made[p, g].price))
+    penalty = ((t, (every[p].shortfall_price or 0) * mw) for (p, t), mw in m.shortfall.items())
+    context(m).add_cost("reserve", over_time(case, paid))
+    context(m).add_cost("shortfall", over_time(case, penalty))
 
 
 def holdings(m: pyo.Block, every: dict[str, Product], made: Offers) -> None:

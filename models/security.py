@@ -25,6 +25,7 @@ from dispatchlab.formulations.network.limits import (
     within_emergency_limit,
 )
 from dispatchlab.formulations.network.ptdf import stated_flow
+from dispatchlab.models.totals import over_time
 
 
 def overloads(m: pyo.Block, case: Case) -> None:
@@ -40,8 +41,8 @@ def overloads(m: pyo.Block, case: Case) -> None:
     def soft_limit(m: pyo.Block, k: int, direction: int, t: int) -> Any:
         return direction * m.flow[k, t] <= limits[k, direction, t] + m.overload[k, t]
 
-    cost = sum(now[key].overload_price * mw for key, mw in m.overload.items())
-    context(m).add_cost("overload", case.hours_per_period * cost)
+    costs = ((t, now[k, t].overload_price * mw) for (k, t), mw in m.overload.items())
+    context(m).add_cost("overload", over_time(case, costs))
 
 
 def interfaces(m: pyo.Block, case: Case) -> None:

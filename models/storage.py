@@ -17,6 +17,7 @@ from dispatchlab.case import Case, Store
 from dispatchlab.formulations.context import Role, context, register, rule
 from dispatchlab.formulations.reserve import downward, upward
 from dispatchlab.formulations.storage.levels import carried_over, inflow, retention
+from dispatchlab.models.totals import over_time
 
 # Each store as it is in each period.
 Hourly = dict[tuple[str, int], Store]
@@ -58,11 +59,11 @@ def storage(m: pyo.Block, case: Case) -> None:
     for (s, t), mw in m.storage_output.items():
         shared.inject(stores[s].area, t, mw)
     costs = (
-        store.charge_cost * m.charge[key] + store.discharge_cost * m.discharge[key]
-        for key, store in now.items()
+        (t, store.charge_cost * m.charge[s, t] + store.discharge_cost * m.discharge[s, t])
+        for (s, t), store in now.items()
         if store.charge_cost or store.discharge_cost
     )
-    shared.add_cost("running", hours * sum(costs))
+    shared.add_cost("running", over_time(case, costs))
     least_rates(m, now)
     room_for_reserve(m, now)
 

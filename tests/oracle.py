@@ -132,6 +132,7 @@ class Oracle:
     def __init__(self, case, scip, model=None):
         self.case, self.scip, self.model = case, scip, model or scip.Model()
         self.h = case.hours_per_period
+        self.counted = [self.h * w for w in case.weights or [1] * len(case.periods)]
         self.periods = range(len(next(iter(case.demand.values()))))
         self.products = {SPINNING: Product(), **case.reserves}
         self.ties = {t.name or str(row): t for row, t in enumerate(case.ties, 1) if t.in_service}
@@ -191,7 +192,7 @@ class Oracle:
             on[t], output[t] = self.add_output(unit, t)
         self.on.append(on)
         start, stop = self.add_events(unit, on)
-        self.at_most(self.h * self.total(output[t] for t in self.periods), unit.energy_max)
+        self.at_most(self.total(self.counted[t] * output[t] for t in self.periods), unit.energy_max)
 
         ends = (unit.segments[0].p_min, unit.segments[-1].p_max, unit.initial_output or 0)
         big = sum(map(abs, ends))
@@ -221,8 +222,8 @@ class Oracle:
             z, p = self.binary(), self.variable(min(0, start), max(0, end))
             self.at_most(start * z - p, 0)
             self.at_most(p - end * z, 0)
-            self.cost += self.h * factor * scale * self.running_cost(segment, z, p)
-            self.emission += self.h * self.running_emission(segment, z, p)
+            self.cost += self.counted[t] * factor * scale * self.running_cost(segment, z, p)
+            self.emission += self.counted[t] * self.running_emission(segment, z, p)
             chosen.append(z)
             parts.append(p)
         on, output = self.binary(), self.variable(min(0, low), max(0, high))
@@ -234,7 +235,7 @@ class Oracle:
             self.equal(on, int(status))
         elif low <= high and (unit.must_run or self.case.problem == "dispatch"):
             self.equal(on, 1)
-        self.cost += self.h * cell(profile.c1_extra, t, 0) * output
+        self.cost += self.counted[t] * cell(profile.c1_extra, t, 0) * output
         self.supply[unit.area, t] += output
         self.outputs[t].append(output)
         return on, output
@@ -306,7 +307,7 @@ class Oracle:
             if getattr(offer, limit) and (not areas or area in areas):
                 amounts[offer.product] = mw = self.variable(0, getattr(offer, limit))
                 self.held[offer.product, t] += mw
-                self.cost += self.h * offer.price * mw
+                self.cost += self.counted[t] * offer.price * mw
         return amounts
 
     def up_and_down(self, amounts):
@@ -343,7 +344,7 @@ class Oracle:
             met = self.total(self.held[other, t] for other in serving)
             if product.shortfall_price is not None:
                 shortfall = self.variable()
-                self.cost += self.h * product.shortfall_price * shortfall
+                self.cost += self.counted[t] * product.shortfall_price * shortfall
                 met += shortfall
             self.at_most(-met, -required)
 
@@ -354,7 +355,7 @@ class Oracle:
         up, down = self.up_and_down(self.hold(plant.offers, plant.area, t))
         self.at_most(output + up, plant.p_max[t])
         self.at_most(down - output, -plant.p_min[t])
-        self.cost += self.h * cell(plant.c1, t, 0) * output
+        self.cost += self.counted[t] * cell(plant.c1, t, 0) * output
         self.supply[plant.area, t] += output
 
     def add_store(self, own):
@@ -377,7 +378,9 @@ class Oracle:
             self.at_most(charge - discharge + down, store.charge_max)
             self.at_most(h * up / store.discharge_efficiency - energy, -low)
             self.at_most(energy + h * down * store.charge_efficiency, high)
-            self.cost += h * (store.charge_cost * charge + store.discharge_cost * discharge)
+            self.cost += self.counted[t] * (
+                store.charge_cost * charge + store.discharge_cost * discharge
+            )
             self.supply[store.area, t] += discharge - charge
         if own.cyclic:
             self.equal(energy, first)
@@ -405,7 +408,7 @@ class Oracle:
             flows[name] = self.add_flow(tie, t)
             if tie.overload_price is not None:
                 excess[name] = self.variable()
-                self.cost += self.h * tie.overload_price * excess[name]
+                self.cost += self.counted[t] * tie.overload_price * excess[name]
             low, high = limits(tie)
             self.within(low, flows[name], high, excess[name])
         for interface in self.case.interfaces.values():
@@ -431,7 +434,7 @@ class Oracle:
             self.one_of(forward, most, backward, most)
         self.export[tie.from_area, t] += forward - tie.efficiency * backward
         self.export[tie.to_area, t] += backward - tie.efficiency * forward
-        self.cost += self.h * tie.cost * (forward + backward)
+        self.cost += self.counted[t] * tie.cost * (forward + backward)
         flow = forward - backward
         if tie.forced_flow:
             self.within(abs(tie.forced_flow), flow if tie.forced_flow > 0 else -flow, inf)
@@ -484,9 +487,9 @@ class Oracle:
             loss += self.total(b * outputs[i] * p for b, p in zip(row, outputs, strict=True))
         for area, demand in case.demand.items():
             shed = self.variable(0, 0 if case.shed_price is None else max(0, demand[t]))
-            self.cost += self.h * (case.shed_price or 0) * shed
+            self.cost += self.counted[t] * (case.shed_price or 0) * shed
             dumped = self.variable(0, 0 if case.surplus_price is None else inf)
-            self.cost += self.h * (case.surplus_price or 0) * dumped
+            self.cost += self.counted[t] * (case.surplus_price or 0) * dumped
             self.equal(
                 self.supply[area, t] + shed - dumped - self.export[area, t] - loss, demand[t]
             )

@@ -34,8 +34,10 @@ def secants(m: pyo.Block, case: Case, segments: int = DEFAULT_SEGMENTS) -> None:
             curves[part.g] = _points(piece, segments)
     m.secants = pyo.Block()
     fill_segments(m, m.secants, curves)
-    weights = {g: sum(context(m).cost_factor(g, t) for t in m.periods) for g in error}
-    m.overestimate = case.hours_per_period * sum(weights[g] * error[g] for g in error)
+    hours = list(enumerate(case.counted_hours, start=1))
+    m.overestimate = sum(
+        h * context(m).cost_factor(g, t) * error[g] for g in error for t, h in hours
+    )
     m.approximations.append(Secants())
 
 

@@ -37,6 +37,11 @@ def fuel(case: Case, audit: Audit) -> Series:
     }
 
 
+def mwh(case: Case, mw: Iterable[float]) -> float:
+    """Over the horizon."""
+    return float(np.dot(list(mw), case.counted_hours))
+
+
 def by_area(case: Case, values: Floats | None) -> Series | None:
     return None if values is None else _named(case.areas, values)
 

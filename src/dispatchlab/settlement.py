@@ -19,13 +19,13 @@ def accounts(
 ) -> Accounts:
     """Without products, the required reserve is shared out by what each unit can hold."""
     row, paid = {area: a for a, area in enumerate(case.areas)}, sources(case)
-    mw, hours = audit.schedule.source_output, case.hours_per_period
-    revenue = hours * (mw * prices[[row[source.area] for source in paid.values()]]).sum(axis=1)
+    mw, hours = audit.schedule.source_output, np.array(case.counted_hours)
+    revenue = (mw * prices[[row[source.area] for source in paid.values()]]) @ hours
     for product, held in held_reserves(case, audit).items():
         if product in product_prices:
-            revenue += hours * held @ (product_prices[product] * _share_paid(case, held))
+            revenue += held @ (hours * product_prices[product] * _share_paid(case, held))
     columns = {
-        "energy": hours * mw.sum(axis=1),
+        "energy": mw @ hours,
         "cost": audit.source_costs,
         "revenue": revenue,
         "make_whole": np.maximum(audit.source_costs - revenue, 0),

@@ -17,6 +17,7 @@ from dispatchlab.case.features import (
     OTHER_TOOLS,
     REAL_SYSTEMS,
     SCENARIOS,
+    WEIGHTS,
     features,
 )
 from dispatchlab.diagnosis.evident import evident_causes
@@ -36,7 +37,12 @@ CASES = (
     replace(AREAS, renewables={}),
     replace(AREAS, units={"A": UNIT, "B": replace(OTHER, zones=((30, 40),))}),
     replace(AREAS, problem="commitment"),
-    replace(AREAS, storage={"S": Store(10, 5, 5, "a")}, contingencies={"only": ("1",)}),
+    replace(
+        AREAS,
+        storage={"S": Store(10, 5, 5, "a")},
+        ties=AREAS.ties * 2,
+        contingencies={"one": ("1",)},
+    ),
 )
 PGLIB = Case(
     units={"A": Unit((Segment(10, 100, c1=10),), initial_output=50, initial_hours=5)},
@@ -197,6 +203,7 @@ def test_every_field_is_in_a_group():
         FORMAT_1
         | REAL_SYSTEMS
         | OTHER_TOOLS
+        | WEIGHTS
         | SCENARIOS
         | LABELS
         | {"unit.efficiency", "case.name", "case.notes"}

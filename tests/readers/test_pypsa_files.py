@@ -130,11 +130,8 @@ def test_what_is_left_out_is_noted(tmp_path, changes, note):
         ({"snapshots": ",snapshot,Objective\n0,a,2\n1,b,2"}, "write 'objective'"),
         ({"loads-p_set": "town\n20\n60"}, "needs the snapshots, and then a column"),
         (generators("p_mni_pu", "0.1"), "write 'p_min_pu'"),
-        (weighted(1, 3) | generators("committable", "True"), "committable: needs snapshots of one"),
-        (weighted(1, 3) | generators("ramp_limit_up", "0.1"), "ramp_limit_up: needs snapshots"),
-        (weighted(1, 3) | {"stores": "name,bus,e_nom\nS,a,5"}, "'S', its energy: needs snapshots"),
-        (weighted(1, 3.141592653), "round them to multiples"),
-        (weighted(1e-300, 1e300), "round them to multiples"),
+        (weighted(1, 3) | {"stores": "name,bus,e_nom\nS,a,5"}, "needs periods of one length"),
+        (weighted(1e-300, 1e300), "weights"),
         ({"loads-p_set": ",town\n0,20\n1,"}, "'town', p_set: its series has an empty cell"),
         ({"loads-p_set": ",twon\n0,20\n1,60"}, "a series for 'twon'"),
         (
@@ -266,14 +263,14 @@ def test_snapshots_of_unequal_length_have_true_energies_and_prices(tmp_path):
     changes["lines"] = FILES["lines"].replace(",40", ",60")
     result = dl.solve(written(tmp_path, **changes))
     assert result.settlement["energy"].to_dict() == pytest.approx({"cheap": 300, "dear": 90})
-    assert result.prices["b"].tolist() == pytest.approx([10, 50, 50, 50, 10, 10])
+    assert result.prices["b"].tolist() == pytest.approx([10, 50, 10])
     assert result.cost == pytest.approx(300 * 10 + 90 * 50)
 
 
-def test_unequal_snapshots_keep_their_times_and_their_budgets(tmp_path):
+def test_unequal_snapshots_keep_their_budgets(tmp_path):
     snapshots = ",snapshot,weightings\n0,2030-01-01 00:00,1.5\n1,2030-01-01 01:30,1"
     case = dl.load(written(tmp_path, snapshots=snapshots, **generators("e_sum_max", "45")))
-    assert (case.hours_per_period, f"{case.timestamps[-1]:%H:%M}") == (0.5, "02:00")
+    assert case.counted_hours == pytest.approx((1.5, 1))
     assert dl.solve(case).cost == pytest.approx(45 * 10 + (1.5 * 20 + 60 - 45) * 50)
 
 
@@ -283,6 +280,7 @@ def test_an_hour_that_stands_for_many_has_true_prices_beside_storage(tmp_path):
     result = dl.solve(written(tmp_path, **weighted(52, 52, stores=1), **store))
     assert result.prices["b"].tolist() == pytest.approx([10, 50])
     assert result.settlement["energy"]["dear"] == pytest.approx(52 * 15)
+    assert result.storage["S"]["energy"].tolist() == pytest.approx([5, 0])
     assert result.cost == pytest.approx(52 * (COST - 5 * 40))
 
 

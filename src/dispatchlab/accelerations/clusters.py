@@ -21,6 +21,7 @@ from dispatchlab.case.features import (
     OTHER_TOOLS,
     REAL_SYSTEMS,
     RESERVE_PRODUCTS,
+    WEIGHTS,
     Scope,
 )
 from dispatchlab.case.magnitudes import magnitudes
@@ -34,7 +35,7 @@ from dispatchlab.formulations.presets import PRESETS
 # A cluster's reserve products could not be shared out among its members.
 SCOPE = Scope(
     "clustering",
-    (FORMAT_1 | REAL_SYSTEMS | OTHER_TOOLS) - LOSSES - RESERVE_PRODUCTS,
+    (FORMAT_1 | REAL_SYSTEMS | OTHER_TOOLS | WEIGHTS) - LOSSES - RESERVE_PRODUCTS,
     ignores=LABELS | EFFICIENCY,
 )
 

@@ -24,6 +24,7 @@ from dispatchlab.case.features import (
     LABELS,
     OTHER_TOOLS,
     REAL_SYSTEMS,
+    WEIGHTS,
     Scope,
 )
 from dispatchlab.solvers.highs import Highs
@@ -33,7 +34,7 @@ from dispatchlab.solvers.request import Outcome, Request
 
 SCOPE = Scope(
     "the guided search",
-    FORMAT_1 | REAL_SYSTEMS | OTHER_TOOLS | CLUSTERS,
+    FORMAT_1 | REAL_SYSTEMS | OTHER_TOOLS | WEIGHTS | CLUSTERS,
     ignores=LABELS | EFFICIENCY,
 )
 DECOMPOSE_ABOVE_NONZEROS = 1_500_000

@@ -15,6 +15,7 @@ from dispatchlab.case.features import (
     LABELS,
     OTHER_TOOLS,
     REAL_SYSTEMS,
+    WEIGHTS,
     Scope,
     named,
 )
@@ -23,7 +24,7 @@ from dispatchlab.formulations.approximation import Approximation, replaced
 # The loss matrix tells units apart, and is no part of a unit.
 SCOPE = Scope(
     "ordering",
-    (FORMAT_1 | REAL_SYSTEMS | OTHER_TOOLS) - named("case", "loss_b"),
+    (FORMAT_1 | REAL_SYSTEMS | OTHER_TOOLS | WEIGHTS) - named("case", "loss_b"),
     ignores=LABELS | EFFICIENCY,
 )
 

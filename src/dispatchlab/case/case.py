@@ -60,6 +60,9 @@ class Case:
     With a `shed_price`, demand may go unserved at that price per MWh. `timestamps` is empty, or has
     the start of each period. `notes` are what the reader of a file has to tell the user.
 
+    `weights` is empty, or says how many times each period counts in costs per hour, in energy and
+    in emission. A start or a stop counts once, and ramps and stores go by `hours_per_period`.
+
     `reserves` are the products beside that one. A contingency lists, by name, the ties that fail
     together. `emission_cap` is over the whole horizon. With a `surplus_price`, any area may dump
     power at that price per MWh.
@@ -73,6 +76,7 @@ class Case:
     problem: Problem = "dispatch"
     hours_per_period: float = 1.0
     timestamps: tuple[datetime, ...] = field(default=(), metadata=PER_PERIOD)
+    weights: tuple[float, ...] = field(default=(), metadata=PER_PERIOD)
     renewables: Mapping[str, Renewable] = field(default_factory=dict)
     ties: tuple[Tie, ...] = ()
     exchange_limits: Mapping[str, ExchangeLimits] = field(default_factory=dict)
@@ -273,6 +277,11 @@ class Case:
         return range(1, len(next(iter(self.demand.values()), ())) + 1)
 
     @property
+    def counted_hours(self) -> tuple[float, ...]:
+        """The hours that each period stands for."""
+        return tuple(self.hours_per_period * w for w in self.weights or [1] * len(self.periods))
+
+    @property
     def has_losses(self) -> bool:
         return bool(self.loss_b or self.loss_b00 or any(u.loss_b0 for u in self.units.values()))
 
@@ -309,7 +318,7 @@ class Case:
     def _conform(self) -> list[Series]:
         """Give each field its declared type, and return the series that came with an index."""
         hints = {field.name: field.type for field in fields(self)}
-        self._set(reserve=as_series(self.reserve))
+        self._set(reserve=as_series(self.reserve), weights=as_series(self.weights))
         names = [name for name in hints if name != "demand"]
         typed = {name: conformed(name, getattr(self, name), hints[name]) for name in names}
         areas = dict.fromkeys(unit.area for unit in typed["units"].values())
@@ -317,6 +326,8 @@ class Case:
         typed["demand"] = conformed("demand", self.demand, hints["demand"])
         labelled = [series for series in series_in(self) if hasattr(series.values, "iloc")]
         self._set(**typed)
+        if self.weights == (1,) * len(self.periods):
+            self._set(weights=())
         if not any(self.reserve):
             # A reserve of nothing follows the horizon, so that the demand can be replaced alone.
             self._set(reserve=(0.0,) * len(self.periods))

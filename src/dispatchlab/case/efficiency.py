@@ -10,6 +10,7 @@ from dispatchlab.case.features import (
     OTHER_TOOLS,
     REAL_SYSTEMS,
     SCENARIOS,
+    WEIGHTS,
     Scope,
 )
 from dispatchlab.case.unit import Unit
@@ -17,7 +18,7 @@ from dispatchlab.errors import InputError
 
 SCOPE = Scope(
     "weighting by efficiency",
-    handles=FORMAT_1 | REAL_SYSTEMS | OTHER_TOOLS | SCENARIOS | EFFICIENCY,
+    handles=FORMAT_1 | REAL_SYSTEMS | OTHER_TOOLS | WEIGHTS | SCENARIOS | EFFICIENCY,
     ignores=LABELS,
 )
 

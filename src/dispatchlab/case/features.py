@@ -148,6 +148,7 @@ TIE_PROFILES = named("tie", "profile") | named(
 )
 # What other tools' files hold beyond those.
 OTHER_TOOLS = SURPLUS | EVENT_FLOORS | LEAST_RATES | STORE_PROFILES | TIE_PROFILES
+WEIGHTS = named("case", "weights")
 SCENARIOS = named("case", "scenarios") | named(
     "scenario", "probability demand reserve renewables profiles store_profiles inflows requirements"
 )

@@ -54,7 +54,7 @@ def magnitudes(case: Case) -> Magnitudes:
             peak = max(peak, median_low(reaches) / 100)
         # Where devices serve most of the demand, it is their size that counts.
         power = min(max(largest, peak / 1000), peak or inf) or 1.0
-        hours = case.hours_per_period * len(case.periods)
+        hours = case.hours_per_period * (sum(case.weights) or len(case.periods))
         vars(case)["_magnitudes"] = Magnitudes(power, _usual_price(case, peak or power), hours)
     found: Magnitudes = vars(case)["_magnitudes"]
     return found

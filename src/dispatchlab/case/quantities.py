@@ -110,6 +110,7 @@ QUANTITIES = {
     "period": Quantity("periods", "h", 0, MOST_UNIT_PERIODS),
     "demand": Quantity("MW", "mw", -1e10, 1e10),
     "reserve": Quantity("MW", "mw", 0, 1e10),
+    "weights": Quantity("a factor", "pu", 1e-6, 1e6),
     "limit": _LIMIT,
     "reverse_limit": replace(_LIMIT, optional=True),
     "forced_flow": replace(_POWER, optional=True),

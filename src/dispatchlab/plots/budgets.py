@@ -20,7 +20,7 @@ def budgets_of(case: Case) -> dict[str, float]:
 def budget_use(case: Case, dispatch: pd.DataFrame, prices: Mapping[str, float]) -> Figure:
     """Of many budgets, those with the highest prices, and then the fullest."""
     budgets, own, title = budgets_of(case), unit_colours(case), f"Budgets of {case.name}"
-    used = {g: case.hours_per_period * dispatch[g].to_numpy().cumsum() for g in budgets}
+    used = {g: (dispatch[g].to_numpy() * case.counted_hours).cumsum() for g in budgets}
     names = sorted(budgets, key=lambda g: (-prices.get(g, 0), budgets[g] - used[g][-1]))
     if len(names) > len(style.FILLS):
         title += f": the {len(style.FILLS)} tightest of {len(names):,}"

@@ -84,7 +84,7 @@ def monthly_energy(case: Case, layers: list[Layer]) -> Figure:
     edges = np.linspace(-0.5, len(names) - 0.5, len(names) + 1)
 
     def energy(mw: Floats) -> Floats:
-        return case.hours_per_period * np.add.reduceat(mw, starts)
+        return np.add.reduceat(mw * case.counted_hours, starts)
 
     summed = [(name, energy(mw), look) for name, mw, look in layers]
     stack_layers(axes, summed, energy(total_demand(case)), edges)

@@ -18,9 +18,9 @@ from dispatchlab.readers.pglib_uc import case_of_document
 from dispatchlab.readers.pglib_uc_writer import document_of, features_lost_in_pglib
 from dispatchlab.readers.tables.assembly import assemble
 from dispatchlab.readers.tables.catalogue import SCHEMAS
-from dispatchlab.readers.tables.settings import check_format
+from dispatchlab.readers.tables.settings import NEWEST_FORMAT, check_format
 from dispatchlab.readers.tables.table import Report
-from dispatchlab.readers.tables.tabulation import IN_TABLES, format_of, settings_of, tables_of
+from dispatchlab.readers.tables.tabulation import IN_TABLES, settings_of, tables_of
 from dispatchlab.readers.text import read_json
 from dispatchlab.readers.unitcommitment_jl import is_unitcommitment_jl, read_document
 
@@ -54,7 +54,7 @@ def json_text(case: Case) -> str:
     document = document_of(case)
     if case_of_document(document, case.name, case.name, []) != case:
         document[_OWN_KEY] = tables_document(case)
-    document = {"format": format_of(case), "written_by": STAMP, **document}
+    document = {"format": NEWEST_FORMAT, "written_by": STAMP, **document}
     return json.dumps(document, allow_nan=False, default=float) + "\n"
 
 

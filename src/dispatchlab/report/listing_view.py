@@ -7,10 +7,12 @@ from typing import Any
 
 from rich.console import Group, RenderableType
 
+from dispatchlab.case import Case
 from dispatchlab.report.digits import precise_form
 from dispatchlab.report.listings import Listing, Row, listings
 from dispatchlab.report.terminal import MOST_ROWS, figure, shortened, text
 from dispatchlab.result import Result
+from dispatchlab.result_series import mwh
 
 HEADINGS = {
     "scenario_costs": "Scenarios (unserved in MWh)",
@@ -29,7 +31,7 @@ HEADINGS = {
 def show_listings(result: Result) -> Iterator[RenderableType]:
     for name, listing in listings(result).items():
         if len(listing.rows) > MOST_ROWS:
-            listing = _summed_up(name, listing, result.case.hours_per_period)
+            listing = _summed_up(name, listing, result.case)
         columns: list[Any] = list(zip(*listing.rows, strict=True))
         for k in range(listing.labels, len(columns)):
             form = precise_form(columns[k])
@@ -39,7 +41,7 @@ def show_listings(result: Result) -> Iterator[RenderableType]:
         yield Group(text(HEADINGS[name], "bold"), *shortened(header, rows, "rows", listing.labels))
 
 
-def _summed_up(name: str, listing: Listing, hours: float) -> Listing:
+def _summed_up(name: str, listing: Listing, case: Case) -> Listing:
     """A row for each store, product, interface or tie, in place of one for each period."""
     if name == "emission":
         return listing._replace(rows=sorted(listing.rows, key=itemgetter(1), reverse=True))
@@ -49,16 +51,16 @@ def _summed_up(name: str, listing: Listing, hours: float) -> Listing:
     ordered = sorted(listing.rows, key=itemgetter(0, 1)) if keys > 1 else listing.rows
     rows: list[Row] = []
     for key, group in groupby(ordered, lambda row: row[:keys]):
-        figures = _figures(name, [row[listing.labels :] for row in group], hours)
+        figures = _figures(name, [row[listing.labels :] for row in group], case)
         rows.append((*key, *figures.values()))
     return Listing([*listing.header[:keys], *figures], rows, keys)
 
 
-def _figures(name: str, rows: list[Row], hours: float) -> dict[str, float | None]:
+def _figures(name: str, rows: list[Row], case: Case) -> dict[str, float | None]:
     columns = list(zip(*rows, strict=True))
     if name == "stores":
         charge, discharge, energy = columns
-        totals = {"charged MWh": hours * sum(charge), "discharged MWh": hours * sum(discharge)}
+        totals = {"charged MWh": mwh(case, charge), "discharged MWh": mwh(case, discharge)}
         return {**totals, "least": min(energy), "most": max(energy), "final": energy[-1]}
     if name == "reserve_products":
         required, held, _, short, price = columns

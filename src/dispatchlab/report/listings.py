@@ -15,6 +15,7 @@ from dispatchlab.case.reserves import has_products, products, served_by
 from dispatchlab.case.scenarios import probabilities
 from dispatchlab.case.timestamps import shown
 from dispatchlab.result import Result
+from dispatchlab.result_series import mwh
 
 Row = tuple[Any, ...]
 
@@ -48,10 +49,10 @@ def _with_times(case: Case, listing: Listing) -> Listing:
 
 
 def _scenarios(result: Result) -> Listing:
-    hours, weights = result.case.hours_per_period, probabilities(result.case)
+    weights = probabilities(result.case)
 
     def figures(own: Result) -> Row:
-        unserved = None if own.unserved is None else hours * float(own.unserved.to_numpy().sum())
+        unserved = None if own.unserved is None else mwh(result.case, own.unserved.sum(axis=1))
         return (
             own.cost,
             unserved,
@@ -112,9 +113,7 @@ def _budgets(result: Result) -> Listing:
     case, prices = result.case, result.budget_prices or {}
     budgets = {g: u.energy_max for g, u in case.units.items() if isfinite(u.energy_max)}
     mw = (budgets and result._series("dispatch")) or {}
-    rows = (
-        (g, mwh, case.hours_per_period * sum(mw[g]), prices.get(g)) for g, mwh in budgets.items()
-    )
+    rows = ((g, most, mwh(case, mw[g]), prices.get(g)) for g, most in budgets.items())
     return _listing("unit", "budget used price", rows)
 
 

@@ -17,6 +17,7 @@ from dispatchlab.report.listing_view import show_listings
 from dispatchlab.report.result_text import expectations, pricing_facts
 from dispatchlab.report.terminal import MOST_ROWS, STYLES, figure, percent, shortened, text
 from dispatchlab.result import Result
+from dispatchlab.result_series import mwh
 
 MOST_VIOLATIONS = 20
 IMBALANCES = ("unserved", "surplus")
@@ -73,9 +74,7 @@ def _summary(result: Result, document: dict[str, Any]) -> Table:
         "bound": figure(result.bound),
         "gap": percent(result.gap),
         **following,
-        "losses": f"{figure(sum(result.losses) * case.hours_per_period)} MWh"
-        if is_lossy and result.losses
-        else "",
+        "losses": f"{figure(mwh(case, result.losses))} MWh" if is_lossy and result.losses else "",
         "make-whole": figure(make_whole, ",.2f")
         if make_whole and case.problem == "commitment"
         else "",
@@ -153,13 +152,13 @@ def _periods(result: Result, document: dict[str, Any]) -> Iterator[RenderableTyp
         ]
         yield from shortened(["MW", *dispatch], rows, "periods")
     else:
-        hours = case.hours_per_period
         strips = {
             g: "".join("█" if flag else "·" for flag in flags[:STRIP_PERIODS])
             for g, flags in on.items()
         }
-        ranked = sorted(dispatch, key=lambda g: -sum(dispatch[g]))
-        rows = [[g, strips.get(g, ""), figure(hours * sum(dispatch[g]), ",.1f")] for g in ranked]
+        energy = {g: mwh(case, mw) for g, mw in dispatch.items()}
+        ranked = sorted(energy, key=lambda g: -energy[g])
+        rows = [[g, strips.get(g, ""), figure(energy[g], ",.1f")] for g in ranked]
         last = min(len(case.periods), STRIP_PERIODS)
         span = f"{times[0]} to {times[last - 1]}" if times else f"periods 1 to {last}"
         yield from shortened(["unit", f"on, {span}", "MWh"], rows, "units", labels=2)

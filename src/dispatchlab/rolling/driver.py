@@ -4,7 +4,15 @@ from collections import Counter
 from dataclasses import replace
 
 from dispatchlab.case import Case
-from dispatchlab.case.features import EFFICIENCY, FORMAT_1, LABELS, OTHER_TOOLS, REAL_SYSTEMS, Scope
+from dispatchlab.case.features import (
+    EFFICIENCY,
+    FORMAT_1,
+    LABELS,
+    OTHER_TOOLS,
+    REAL_SYSTEMS,
+    WEIGHTS,
+    Scope,
+)
 from dispatchlab.case.magnitudes import magnitudes
 from dispatchlab.diagnosis.evident import evident_causes
 from dispatchlab.errors import InputError
@@ -25,7 +33,9 @@ from dispatchlab.solving import CaseProblem, settle
 from dispatchlab.status import judged
 from dispatchlab.verify import audit
 
-SCOPE = Scope("a rolling horizon", FORMAT_1 | REAL_SYSTEMS | OTHER_TOOLS, LABELS | EFFICIENCY)
+SCOPE = Scope(
+    "a rolling horizon", FORMAT_1 | REAL_SYSTEMS | OTHER_TOOLS | WEIGHTS, LABELS | EFFICIENCY
+)
 # The shares of the time limit that the plan may take, and that the windows leave for the bound.
 PLAN_SHARE, BOUND_SHARE = 0.2, {"relaxed": 0.25, "integer": 0.5, "none": 0.0}
 SECONDS_A_WINDOW = 30.0

@@ -68,7 +68,7 @@ class Ends:
         if key is None:
             return float(self.ledger["emission"][:, :seam].sum())
         mw = self.ledger["output"][list(self.case.units).index(key), :seam]
-        return float(self.case.hours_per_period * mw.sum())
+        return float(mw @ self.case.counted_hours[:seam])
 
     def _share(self, key: Limit, left: float, view: range, leeway: float) -> float:
         """What is left, less what the plan needs later. All windows share in any shortage."""

@@ -72,6 +72,7 @@ def on_a_copper_plate(
         },
         surplus_price=shed_price if case.surplus_price is None else case.surplus_price,
         hours_per_period=case.hours_per_period,
+        weights=case.weights,
     )
 
 

@@ -139,9 +139,9 @@ def solved_plan(case: Case, stores: list[str], request: Request, stride: int = 1
 
 
 def _use(m: pyo.Block, key: Limit) -> Floats:
-    hours = m.case.hours_per_period
+    hours = np.array(m.case.counted_hours)
     if key is not None:
-        return np.array([hours * pyo.value(m.output[key, t]) for t in m.periods], dtype=float)
+        return np.asarray(hours * [pyo.value(m.output[key, t]) for t in m.periods], dtype=float)
     at_start = np.array([unit.startup_emission for unit in m.case.units.values()])
     running: Floats = hours * values_of(m, m.emission_rate).sum(axis=0)
     return running + at_start @ values_of(m, m.start) if at_start.any() else running

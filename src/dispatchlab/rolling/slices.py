@@ -42,9 +42,9 @@ def slice_model(case: Case, span: range, prices: dict[Limit, float]) -> pyo.Conc
     for s in free:
         _free_energy(m, s, case, span.start or len(case.periods))
     extra = [
-        prices[g] * case.hours_per_period * m.output[g, t]
+        prices[g] * hours * m.output[g, t]
         for g in prices.keys() & case.units
-        for t in m.periods
+        for t, hours in enumerate(m.case.counted_hours, start=1)
     ]
     for g, unit in case.units.items() if span.start else ():
         if case.problem == "commitment":

@@ -9,14 +9,24 @@ import numpy as np
 
 from dispatchlab.case import Case, Interface, Tie
 from dispatchlab.case.devices import DEVICE_KINDS, sources
-from dispatchlab.case.features import EFFICIENCY, FORMAT_1, LABELS, OTHER_TOOLS, REAL_SYSTEMS, Scope
+from dispatchlab.case.features import (
+    EFFICIENCY,
+    FORMAT_1,
+    LABELS,
+    OTHER_TOOLS,
+    REAL_SYSTEMS,
+    WEIGHTS,
+    Scope,
+)
 from dispatchlab.case.profiles import mapped
 from dispatchlab.case.quantities import size_objection
 from dispatchlab.errors import InputError
 
 Source = TypeVar("Source")
 
-SCOPE = Scope("copies", handles=FORMAT_1 | REAL_SYSTEMS | OTHER_TOOLS | EFFICIENCY, ignores=LABELS)
+SCOPE = Scope(
+    "copies", handles=FORMAT_1 | REAL_SYSTEMS | OTHER_TOOLS | WEIGHTS | EFFICIENCY, ignores=LABELS
+)
 # The loss matrix is dense, so it grows with the square of the units.
 MOST_UNITS_WITH_LOSSES = 2_000
 

@@ -47,9 +47,11 @@ def rough_prices(m: pyo.Block, compiled: Compiled, duals: Floats) -> Prices | No
     """The solver's own duals, which are good enough to place cuts by."""
     if (shifts := _shifts(m, compiled, Role.BALANCE)) is None:
         return None
-    per_mwh = compiled.scale.money / m.case.hours_per_period
+    per_mwh = compiled.scale.money / np.array(m.case.counted_hours)
     prices = dict.fromkeys(m.areas * m.periods, 0.0)
-    return prices | {key: float(duals[s.row] * s.step * per_mwh) for key, s in shifts.items()}
+    return prices | {
+        (a, t): float(duals[s.row] * s.step * per_mwh[t - 1]) for (a, t), s in shifts.items()
+    }
 
 
 def prices_of(m: pyo.Block, held: Dispatch, request: Request) -> PriceTable:
@@ -57,7 +59,8 @@ def prices_of(m: pyo.Block, held: Dispatch, request: Request) -> PriceTable:
     case, (rise, notes) = m.case, _derivatives(m, held, request)
 
     def hourly(role: Role, keys: Iterable[Any]) -> Floats:
-        return np.array([rise[role].get(key, 0.0) / case.hours_per_period for key in keys])
+        rises = np.array([rise[role].get(key, 0.0) for key in keys]).reshape(-1, len(m.periods))
+        return np.asarray(rises / case.counted_hours).ravel()
 
     table = PriceTable(notes=notes)
     if Role.BALANCE in rise:

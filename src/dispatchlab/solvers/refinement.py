@@ -338,7 +338,7 @@ class Refinement:
         m = self.m
         if self.is_final or not self.approximations:
             return False
-        unit_hours = len(m.units) * len(m.periods) * m.case.hours_per_period
+        unit_hours = len(m.units) * magnitudes(m.case).hours
         tolerance = max(self.request.gap * self._objective_size, 1e-3 * self.negligible) / (
             4 * unit_hours
         )

@@ -13,6 +13,7 @@ from dispatchlab.case.features import (
     OTHER_TOOLS,
     REAL_SYSTEMS,
     SCENARIOS,
+    WEIGHTS,
     Scope,
 )
 from dispatchlab.case.profiles import mapped
@@ -23,7 +24,7 @@ from dispatchlab.errors import InputError, suggestion
 # A step must change every field that states its quantity, such as each limit of a tie.
 SCOPE = Scope(
     "a sweep",
-    handles=FORMAT_1 | REAL_SYSTEMS | OTHER_TOOLS | SCENARIOS | EFFICIENCY,
+    handles=FORMAT_1 | REAL_SYSTEMS | OTHER_TOOLS | WEIGHTS | SCENARIOS | EFFICIENCY,
     ignores=LABELS,
 )
 

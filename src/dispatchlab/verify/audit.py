@@ -14,6 +14,7 @@ from dispatchlab.case.features import (
     OTHER_TOOLS,
     REAL_SYSTEMS,
     SCENARIOS,
+    WEIGHTS,
     Scope,
 )
 from dispatchlab.case.magnitudes import USUAL_TOLERANCE, magnitudes
@@ -35,7 +36,7 @@ from dispatchlab.verify.violation import Binding, Violation
 TOLERANCE = USUAL_TOLERANCE
 SCOPE = Scope(
     "the verifier",
-    handles=FORMAT_1 | REAL_SYSTEMS | OTHER_TOOLS | SCENARIOS,
+    handles=FORMAT_1 | REAL_SYSTEMS | OTHER_TOOLS | WEIGHTS | SCENARIOS,
     ignores=LABELS | EFFICIENCY,
 )
 
@@ -85,7 +86,7 @@ def audit(case: Case, schedule: Schedule, tolerance: float | None = None) -> Aud
         own = schedules_of(case, schedule).items()
         return together(case, {s: audit(case.scenario(s), one, tolerance) for s, one in own})
     require_numbers(case, schedule)
-    hours, past, hourly = case.hours_per_period, history(case, schedule), profiles(case)
+    hours, past, hourly = np.array(case.counted_hours), history(case, schedule), profiles(case)
     running = costs.running(case, schedule, hourly, tolerance)
     asked, tolerance = tolerance, magnitudes(case).tolerance if tolerance is None else tolerance
     reserve = unit_rules.available_reserve(case, schedule, past, hourly)
@@ -120,7 +121,7 @@ def audit(case: Case, schedule: Schedule, tolerance: float | None = None) -> Aud
     by_period = {kind: cost.sum(axis=0) for kind, cost in by_unit.items()}
     by_period["running"] += hours * devices.cost.sum(axis=0)
     unit_costs = np.sum(list(by_unit.values()), axis=(0, 2))
-    source_costs = np.append(unit_costs, hours * devices.cost.sum(axis=1))
+    source_costs = np.append(unit_costs, devices.cost @ hours)
     by_period |= {"transfer": ties.cost, "unserved": np.zeros(len(case.periods))}
     if schedule.unserved is not None:
         found += system_rules.shedding_violations(case, schedule.unserved, tolerance)

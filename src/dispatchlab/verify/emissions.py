@@ -25,15 +25,15 @@ def cap_violations(
 ) -> Iterator[Violation]:
     if case.emission_cap is not None:
         excess = np.array([emission.sum() - case.emission_cap])
-        allowed = tolerance * case.hours_per_period * steepest + ROUNDING * np.abs(emission).sum()
+        allowed = tolerance * max(case.counted_hours) * steepest + ROUNDING * np.abs(emission).sum()
         wording = "emission is {amount} above its cap"
         yield from horizon_violations(case, "emission_cap", excess, ["system"], allowed, wording)
 
 
 def budget_violations(case: Case, output: Floats, tolerance: float) -> Iterator[Violation]:
-    budget, hours = column(case, "energy_max")[:, 0], case.hours_per_period
+    budget, hours = column(case, "energy_max")[:, 0], np.array(case.counted_hours)
     if np.isfinite(budget).any():
-        excess = hours * output.sum(axis=1) - budget
-        allowed = hours * (tolerance + ROUNDING * np.abs(output).sum(axis=1))
+        excess = output @ hours - budget
+        allowed = hours.max() * tolerance + ROUNDING * np.abs(output) @ hours
         wording = "unit {name} gives {amount} MWh more than its energy_max"
         yield from horizon_violations(case, "budget", excess, list(case.units), allowed, wording)

@@ -118,7 +118,7 @@ class Reserves:
 
     def costs(self, held: Held) -> Floats:
         paid = np.sum([self.price[p] * mw for p, mw in held.items()], axis=0)
-        return np.asarray(self.case.hours_per_period * paid, dtype=float)
+        return np.asarray(paid * self.case.counted_hours, dtype=float)
 
     def violations(self, schedule: Schedule, tolerance: float) -> Iterator[Violation]:
         held = schedule.reserves

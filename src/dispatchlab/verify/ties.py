@@ -28,7 +28,7 @@ def check_ties(
     case: Case, flows: Floats | None, spare: Floats, may_dump: bool, tolerance: float
 ) -> Flows:
     """With `may_dump`, flows that are found may leave an area a surplus, at its price."""
-    hours, periods = case.hours_per_period, len(case.periods)
+    hours, periods = np.array(case.counted_hours), len(case.periods)
     if not case.ties:
         nothing = np.zeros(periods)
         return Flows(np.zeros((0, periods)), np.zeros(spare.shape), nothing, nothing, [])

@@ -30,7 +30,7 @@ from dispatchlab.readers.pypsa.network import (
     unsupported,
     version_of,
 )
-from dispatchlab.readers.pypsa.snapshots import Clock, clock_of, divide
+from dispatchlab.readers.pypsa.snapshots import Clock, clock_of
 from dispatchlab.readers.pypsa.workbook import read_excel
 
 SOURCES = {"generators": "Generator", "storage_units": "StorageUnit", "stores": "Store"}
@@ -83,14 +83,17 @@ def _of_scenarios(scenarios: Scenarios, name: str, notes: list[str]) -> Case:
 
 
 def prepare(network: Network) -> Clock:
-    """Check its shape, keep only what is active, and divide its snapshots into periods."""
+    """Check its shape, and keep only what is active."""
     snapshots = network.snapshots
     if {"period", "timestep"} & snapshots.static.keys():
         raise unsupported(network.source, "investment periods")
     if not snapshots.names:
         snapshots.names, snapshots.static = ["now"], {}
     snapshots.check()
-    _check_size(network, len(snapshots.names))
+    counts = [sum(len(network[kind].names) for kind in kinds) for kinds in (SOURCES, BRANCHES)]
+    rows = max(*counts, *(len(table.names) for table in network.tables.values()))
+    if cause := size_objection(rows, len(snapshots.names)):
+        raise InputError(f"{network.source}: {cause}")
     for kind, table in network.tables.items():
         table.periods = len(snapshots.names)
         table.check()
@@ -102,17 +105,7 @@ def prepare(network: Network) -> Clock:
                 network.notes.append(f"These {kind} are not in service: {listed(idle)}.")
             network.tables[kind] = table.without(is_idle)
     with np.errstate(all="ignore"):
-        clock = clock_of(network)
-    _check_size(network, len(clock.snapshot))
-    divide(network, clock)
-    return clock
-
-
-def _check_size(network: Network, periods: int) -> None:
-    counts = [sum(len(network[kind].names) for kind in kinds) for kinds in (SOURCES, BRANCHES)]
-    rows = max(*counts, *(len(table.names) for table in network.tables.values()))
-    if cause := size_objection(rows, periods):
-        raise InputError(f"{network.source}: {cause}")
+        return clock_of(network)
 
 
 def our_names(network: Network, kinds: dict[str, str]) -> dict[str, list[str]]:
@@ -192,7 +185,7 @@ def _fields(network: Network, clock: Clock) -> dict[str, Any]:
     names = chain(*our_names(network, BRANCHES).values())
     ties = [replace(tie, name=name) for name, tie in zip(names, list(unnamed), strict=True)]
     sources = our_names(network, SOURCES)
-    held = [*storage.storage_units(network, clock), *storage.stores(network, clock)]
+    held = [*storage.storage_units(network), *storage.stores(network, clock)]
     emission, cap = emissions_of(network, clock)
     generators = Generators(network, clock, emission, _uptake(demand.values(), held, ties))
     units, renewables = generators.records()
@@ -206,6 +199,7 @@ def _fields(network: Network, clock: Clock) -> dict[str, Any]:
         "base_mva": branches.BASE_MVA,
         "hours_per_period": clock.hours,
         "timestamps": clock.timestamps,
+        "weights": tuple(clock.weights.tolist()),
         "emission_cap": cap,
     }
 

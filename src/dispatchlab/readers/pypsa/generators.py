@@ -91,7 +91,7 @@ class Generators:
         upper = np.where(self.sign > 0, most, least) * self.sign
         lower = np.where(self.sign > 0, least, most) * self.sign
         surely = np.where(self.is_committable[:, None], np.minimum(self.low, 0), self.low)
-        binds = lower > (surely * clock.energy).sum(axis=1) * clock.hours
+        binds = lower > (surely * clock.energy * clock.weights).sum(axis=1) * clock.hours
         cause = "a case holds no least energy delivered: remove it"
         table.refuse(binds & (self.sign > 0), "e_sum_min", cause)
         table.refuse(binds, "e_sum_max", "a case holds no most energy consumed: remove it")

@@ -13,7 +13,7 @@ from dispatchlab.readers.pypsa.ranges import departures, pinned, rated, set_poin
 from dispatchlab.readers.pypsa.snapshots import Clock
 
 
-def storage_units(network: Network, clock: Clock) -> Iterator[Store]:
+def storage_units(network: Network) -> Iterator[Store]:
     table = network["storage_units"]
     _refuse_others(network, table, p_set_since=(1, 1))
     for key in ("p_dispatch_set", "p_store_set"):
@@ -38,7 +38,7 @@ def storage_units(network: Network, clock: Clock) -> Iterator[Store]:
     cause = "must be above 0: for a store that cannot charge, set p_min_pu to 0"
     table.refuse(series["charge_efficiency"] <= 0, "efficiency_store", cause)
     initial, cyclic = table.number("state_of_charge_initial"), table.flag("cyclic_state_of_charge")
-    return _stores(network, clock, table, series, initial, cyclic, inflow)
+    return _stores(network, table, series, initial, cyclic, inflow)
 
 
 def stores(network: Network, clock: Clock) -> Iterator[Store]:
@@ -51,13 +51,13 @@ def stores(network: Network, clock: Clock) -> Iterator[Store]:
     table.refuse(low < 0, "e_min_pu", "a store's energy cannot be negative: raise all its levels")
     cost = table.varying("marginal_cost")
     # It has no limit on power, and cannot move more than it holds.
-    most = np.maximum(high.max(axis=1), initial) * clock.storage
+    most = np.maximum(high.max(axis=1), initial)
     power = np.broadcast_to(most[:, None] / clock.hours, low.shape)
     series = _levels(network, table, low, high, "e_set")
     series |= {"charge_max": power, "discharge_max": power}
     series |= {"discharge_cost": cost, "charge_cost": 0.0 - cost}
     cyclic = table.flag("e_cyclic")
-    return _stores(network, clock, table, series, initial, cyclic, np.zeros_like(low))
+    return _stores(network, table, series, initial, cyclic, np.zeros_like(low))
 
 
 def _refuse_others(network: Network, table: Table, p_set_since: Version) -> None:
@@ -84,18 +84,13 @@ def _levels(
 
 def _stores(
     network: Network,
-    clock: Clock,
     table: Table,
     series: dict[str, Floats],
     initial: Floats,
     cyclic: Flags,
     inflow: Floats,
 ) -> Iterator[Store]:
-    loss = table.varying("standing_loss").copy()
-    if (scale := clock.storage) != 1:
-        initial, loss = scale * initial, 1 - (1 - loss) ** (1 / scale)
-        series |= {key: scale * series[key] for key in ("energy_min", "energy_max")}
-    series["standing_loss"] = loss
+    loss = series["standing_loss"] = table.varying("standing_loss").copy()
     # PyPSA takes no standing loss from the initial energy.
     loss[~cyclic & (initial != 0), 0] = 0.0
     for at, bus in enumerate(table.choice("bus", network["buses"].names)):

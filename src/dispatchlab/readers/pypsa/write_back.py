@@ -1,7 +1,6 @@
 """A result, written into a `pypsa.Network` under PyPSA's names and signs."""
 
 from collections.abc import Mapping, Sequence
-from math import isclose
 from typing import Any
 
 import numpy as np
@@ -32,18 +31,21 @@ def write_back(result: Any, target: Any) -> None:
     network = read_object(target)
     clock = prepare(network)
     span = _span(result.case, clock)
+    if not np.allclose(result.case.counted_hours, clock.hours * clock.weights[span], rtol=1e-4):
+        raise InputError(
+            "the result's periods count for other hours than the network's weightings give: "
+            "solve this network again"
+        )
     names = our_names(network, SOURCES) | our_names(network, BRANCHES)
     _check_names(result, network, names)
     outputs = _sources(result, network, names) | _branches(result, network, names, span)
     outputs["loads"] = {"p": network["loads"].varying("p_set")[:, span]}
-    outputs["storage_units"]["state_of_charge"] /= clock.storage
-    outputs["stores"]["e"] /= clock.storage
     outputs["buses"] = _buses(result, network, outputs)
     # These fill the ratings of types, the per-unit impedances and the sub-networks.
     target.calculate_dependent_values()
     target.determine_network_topology()
     for kind, fields in outputs.items():
-        _write(target, kind, network[kind].names, fields, clock.snapshot[span])
+        _write(target, kind, network[kind].names, fields, span)
     constraints = frames_of(target, "global_constraints")[0]
     constraints["mu"] = 0.0
     if result.case.emission_cap is not None and (name := binding_limit(network)) is not None:
@@ -54,34 +56,29 @@ def write_back(result: Any, target: Any) -> None:
 
 
 def _write(
-    target: Any, kind: str, active: list[str], fields: dict[str, Floats], snapshot: Any
+    target: Any, kind: str, active: list[str], fields: dict[str, Floats], span: slice
 ) -> None:
-    """A snapshot gets the mean of its periods, and what is not active gives nothing."""
+    """What is not active gives nothing."""
     static, dynamic = frames_of(target, kind)
     if not len(static):
         return
     for key in fields.keys() & dynamic.keys():
-        solved = pd.DataFrame(fields[key].T + 0.0, columns=active).groupby(snapshot).mean()
+        solved = pd.DataFrame(fields[key].T + 0.0, columns=active)
         frame = dynamic[key].reindex(index=target.snapshots, columns=static.index).astype(float)
-        frame.iloc[solved.index] = solved.reindex(columns=static.index, fill_value=0.0).to_numpy()
+        frame.iloc[span] = solved.reindex(columns=static.index, fill_value=0.0).to_numpy()
         dynamic[key] = frame
     # The duals of an earlier solve must not stay.
     for key in [key for key, old in dynamic.items() if key.startswith("mu_") and old.shape[1]]:
-        dynamic[key].iloc[np.unique(snapshot)] = np.nan
+        dynamic[key].iloc[span] = np.nan
     for rating in ("p_nom", "s_nom", "e_nom"):
         if f"{rating}_opt" in static:
             static[f"{rating}_opt"] = static[rating]
 
 
 def _span(case: Case, clock: Clock) -> slice:
-    """A window of the horizon is placed by its times, and must be of whole snapshots."""
+    """A window of the horizon is placed by its times."""
     count, stamps = len(case.periods), clock.timestamps
-    if not isclose(case.hours_per_period, clock.hours, rel_tol=1e-4):
-        raise InputError(
-            f"the result has periods of {case.hours_per_period:g} h, and the network's weightings "
-            f"give {clock.hours:g} h: give the network that the case was read from"
-        )
-    if count == len(clock.snapshot):
+    if count == len(clock.weights):
         if case.timestamps and stamps and stamps != case.timestamps:
             raise InputError(
                 f"the result starts at {case.timestamps[0]}, and the network's snapshots are other "
@@ -90,11 +87,10 @@ def _span(case: Case, clock: Clock) -> slice:
         return slice(0, count)
     if case.timestamps and case.timestamps[0] in stamps:
         span = slice(first := stamps.index(case.timestamps[0]), first + count)
-        is_whole = np.isin(clock.snapshot, clock.snapshot[span]).sum() == count
-        if stamps[span] == case.timestamps and is_whole:
+        if stamps[span] == case.timestamps:
             return span
     raise InputError(
-        f"the result has {count} periods, and the network's snapshots have {len(clock.snapshot)}: "
+        f"the result has {count} periods, and the network {len(clock.weights)} snapshots: "
         "keep those that were solved, with n.set_snapshots"
     )
 

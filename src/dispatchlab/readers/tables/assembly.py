@@ -273,7 +273,7 @@ def _fields(tables: Mapping[str, Table], horizon: Horizon, hours: float) -> dict
     mentions = area_mentions(tables)
     only_area = None if len(mentions) > 1 else next(iter(mentions), DEFAULT_AREA)
     table = tables["demand"]
-    demand, reserve = system.read_demand(table, only_area, horizon)
+    demand, reserve, weights = system.read_demand(table, only_area, horizon)
     if table.usable and table.filled("area"):
         served = {area for key in SOURCES for area in tables[key]["area"]}
         served.update(tables["ties"]["from_area"], tables["ties"]["to_area"])
@@ -305,6 +305,7 @@ def _fields(tables: Mapping[str, Table], horizon: Horizon, hours: float) -> dict
         **sources,
         "demand": demand,
         "reserve": reserve,
+        "weights": weights,
         "timestamps": horizon.timestamps if table.usable else (),
         "reserves": products,
         "ties": ties,

@@ -115,7 +115,13 @@ UNITS = Schema(
 # The tables that have a file of their own join these in the catalogue.
 FIXED_SCHEMAS = {
     "units": UNITS,
-    "demand": Schema((), ("period", "scenario", "area", "demand", "reserve"), wide="demand"),
+    "demand": Schema(
+        (),
+        ("period", "scenario", "area", "demand", "reserve", "weight"),
+        wide="demand",
+        quantities={"weight": "weights"},
+        spellings={"weight": "weights|weighting"},
+    ),
     "ties": Schema(
         ("from_area", "to_area"),
         (

@@ -14,8 +14,8 @@ Series = tuple[float, ...]
 
 def read_demand(
     table: Table, only_area: str | None, horizon: Horizon
-) -> tuple[dict[str, Series], Series]:
-    """Demand by area, and reserve. `only_area` is the area of a table that names none."""
+) -> tuple[dict[str, Series], Series, Series]:
+    """Demand by area, reserve and weights. `only_area` is the area of a table that names none."""
     by_area = table.filled("area")
     if table.wide and ("demand" in table.columns or by_area):
         table.refuse(None, "give a column for each area, or the columns area and demand, not both")
@@ -26,7 +26,7 @@ def read_demand(
     elif not (table.wide or by_area or only_area):
         table.refuse(None, "the case has several areas, so the demand must be given by area")
     if not table.usable:
-        return {}, ()
+        return {}, (), ()
     for column in () if table.wide else ("area", "demand") if by_area else ("demand",):
         if column == "area" or None in table[column]:
             require(table, column, table[column])
@@ -46,16 +46,29 @@ def read_demand(
     if not (groups and all(table.origins.values())):
         # The other tables can still be checked against the areas, if not against the periods.
         table.usable = False
-        return dict.fromkeys(table.wide or groups, (nan,)), ()
+        return dict.fromkeys(table.wide or groups, (nan,)), (), ()
     _note_missing_reserve(table)
     reserves = table.values("reserve", 0.0)
     by_period = zip(*table.origins.values(), strict=True)
     reserve = tuple(fsum(reserves[row] for row in rows) for rows in by_period)
+    weights = _weights(table) if table.filled("weight") else ()
     if table.wide:
         table.origins = dict.fromkeys(table.wide, table.origins[only_area or ""])
     columns = table.wide or dict.fromkeys(groups, table["demand"])
     demand = {area: series_of(columns[area], rows) for area, rows in table.origins.items()}
-    return demand, reserve
+    return demand, reserve, weights
+
+
+def _weights(table: Table) -> Series:
+    """A period's weight may stand in any of its areas' rows."""
+    weights = []
+    for rows in zip(*table.origins.values(), strict=True):
+        stated = {table["weight"][row] for row in rows} - {None}
+        if len(stated) != 1:
+            cause = "differs between this period's rows" if stated else "is empty"
+            table.fault(rows[0], "weight", f"{cause}: give each period one, which may be 1")
+        weights.append(min(stated, default=1.0))
+    return tuple(weights)
 
 
 def _note_missing_reserve(table: Table) -> None:

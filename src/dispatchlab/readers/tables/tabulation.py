@@ -15,6 +15,7 @@ from dispatchlab.case.features import (
     OTHER_TOOLS,
     REAL_SYSTEMS,
     SCENARIOS,
+    WEIGHTS,
 )
 from dispatchlab.case.timestamps import shown
 from dispatchlab.case.unit import DEFAULT_AREA
@@ -38,18 +39,14 @@ _LEADING: dict[str, tuple[str, ...]] = {
     "requirements": ("product", "period", "scenario"),
 }
 # What the tables state. A field that is in no group here is refused by whatever writes them.
-IN_TABLES = FORMAT_1 | REAL_SYSTEMS | OTHER_TOOLS | SCENARIOS | EFFICIENCY | LABELS
-
-
-def format_of(case: Case) -> int:
-    """Never format 1, in which an empty cost is 0: an export is often a template to fill in."""
-    return NEWEST_FORMAT
+IN_TABLES = FORMAT_1 | REAL_SYSTEMS | OTHER_TOOLS | WEIGHTS | SCENARIOS | EFFICIENCY | LABELS
 
 
 def settings_of(case: Case) -> dict[str, object]:
     optional = {key: getattr(case, key) for key in ("title", "currency", *NUMBER_SETTINGS)}
     stated = {key: value for key, value in optional.items() if value != _CASE_DEFAULTS[key]}
-    return {"format": format_of(case), "problem": case.problem, **stated}
+    # Never format 1, in which an empty cost is 0: an export is often a template to fill in.
+    return {"format": NEWEST_FORMAT, "problem": case.problem, **stated}
 
 
 def tables_of(case: Case) -> dict[str, Rows]:
@@ -156,12 +153,13 @@ def _unit_rows(name: str, unit: Unit) -> Iterator[Record]:
 def _demand_rows(case: Case) -> Iterator[Record]:
     """Reserve is summed over the areas, so the first area's rows carry all of it."""
     named, has_reserve = case.areas != [DEFAULT_AREA], any(case.reserve)
-    periods = _periods(case)
+    shared = _periods(case), case.reserve, case.weights or [None] * len(case.periods)
     for position, (area, series) in enumerate(case.demand.items()):
-        for period, demand, reserve in zip(periods, series, case.reserve, strict=True):
+        for demand, period, reserve, weight in zip(series, *shared, strict=True):
             yield {
                 "period": period,
                 "area": area if named else None,
                 "demand": demand,
                 "reserve": reserve if has_reserve and position == 0 else None,
+                "weight": weight,
             }
