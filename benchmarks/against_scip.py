@@ -9,7 +9,7 @@ from typing import Any
 from measuring import print_table, timed
 
 import dispatchlab as dl
-from dispatchlab.nonconvex.compiling import loops
+from dispatchlab.strategies.nonconvex.compiling import loops
 
 TIME_LIMIT = 60
 SHORT, REPEATS = 2, 9

@@ -8,7 +8,7 @@ from math import inf
 from measuring import print_table
 
 import dispatchlab as dl
-from dispatchlab.nonconvex.compiling import loops
+from dispatchlab.strategies.nonconvex.compiling import loops
 
 DAYS = ("ded5", "ded5-loss", "ded10", "deed10")
 COPIES = 3

@@ -11,8 +11,8 @@ from dispatchlab.errors import InputError
 from dispatchlab.formulations.commitment.shared import Component
 from dispatchlab.formulations.components import COMPONENTS, component
 from dispatchlab.formulations.cost.secants import secants
-from dispatchlab.formulations.duties import require_definitions
-from dispatchlab.formulations.naming import own_names
+from dispatchlab.modelling.duties import require_definitions
+from dispatchlab.modelling.naming import own_names
 
 Choice = str | Component | None
 

@@ -14,7 +14,7 @@ from dispatchlab.case import Case
 from dispatchlab.case.magnitudes import magnitudes
 from dispatchlab.formulations.approximation import Approximation, Prices, replaced
 from dispatchlab.formulations.chords import interpolate
-from dispatchlab.formulations.context import Role, context, rule
+from dispatchlab.modelling.context import Role, context, rule
 
 # A mode whose square is known to within this share of the case's power needs no further point.
 RESOLUTION = 1e-11

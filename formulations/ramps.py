@@ -8,9 +8,9 @@ import pyomo.environ as pyo
 
 from dispatchlab.case import Case
 from dispatchlab.case.magnitudes import magnitudes
-from dispatchlab.formulations.context import Role, operating_blocks, rule
 from dispatchlab.formulations.machine import initial_reach
 from dispatchlab.formulations.reserve import downward, has_reserve
+from dispatchlab.modelling.context import Role, operating_blocks, rule
 
 RAMP_LIMITS = "the ramp limits"
 

@@ -5,8 +5,8 @@ from typing import Any
 import pyomo.environ as pyo
 
 from dispatchlab.case import Case
-from dispatchlab.formulations.context import Role, context, rule
 from dispatchlab.formulations.output import within_span
+from dispatchlab.modelling.context import Role, context, rule
 
 RESERVE = "the reserve"
 

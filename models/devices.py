@@ -4,7 +4,7 @@ import pyomo.environ as pyo
 
 from dispatchlab.case import Case
 from dispatchlab.case.devices import DEVICE_KINDS, RENEWABLE, STORE
-from dispatchlab.formulations.context import context
+from dispatchlab.modelling.context import context
 from dispatchlab.models.renewables import renewables
 from dispatchlab.models.storage import storage
 

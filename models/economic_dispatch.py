@@ -17,21 +17,18 @@ import pyomo.environ as pyo
 from dispatchlab.case import Case
 from dispatchlab.case.features import (
     CLUSTERS,
+    DETERMINISTIC,
     EFFICIENCY,
-    FORMAT_1,
     LABELS,
-    OTHER_TOOLS,
-    REAL_SYSTEMS,
-    WEIGHTS,
     Scope,
 )
-from dispatchlab.formulations.context import BALANCE, Role, context, rule
 from dispatchlab.formulations.cost.terms import charge, declare_running_cost
-from dispatchlab.formulations.duties import require_charges
 from dispatchlab.formulations.formulation import Formulation
-from dispatchlab.formulations.model import new_model
 from dispatchlab.formulations.ramps import RAMP_LIMITS, initial_ramps, ramping_down, ramping_up
 from dispatchlab.formulations.reserve import headroom
+from dispatchlab.modelling.context import BALANCE, Role, context, rule
+from dispatchlab.modelling.duties import require_charges
+from dispatchlab.modelling.model import new_model
 from dispatchlab.models.devices import devices
 from dispatchlab.models.emissions import emissions, energy_budgets
 from dispatchlab.models.multi_area import multi_area
@@ -42,7 +39,7 @@ from dispatchlab.models.totals import over_time
 
 SCOPE = Scope(
     "the model",
-    FORMAT_1 | REAL_SYSTEMS | OTHER_TOOLS | WEIGHTS | CLUSTERS,
+    DETERMINISTIC | CLUSTERS,
     ignores=LABELS | EFFICIENCY,
 )
 

@@ -15,9 +15,9 @@ import pyomo.environ as pyo
 
 from dispatchlab.case import Case
 from dispatchlab.formulations.commitment.shared import was_on
-from dispatchlab.formulations.context import Role, context, register, rule
 from dispatchlab.formulations.emission.curves import curves_of, is_straight, rate_range
 from dispatchlab.formulations.formulation import Formulation
+from dispatchlab.modelling.context import Role, context, register, rule
 from dispatchlab.models.totals import over_time
 
 

@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 from dispatchlab.case import Case
 from dispatchlab.case.magnitudes import magnitudes
 from dispatchlab.formulations.commitment.shared import was_on
-from dispatchlab.formulations.context import Role, rule
+from dispatchlab.modelling.context import Role, rule
 
 FLOORS = "the floors at a start or a stop"
 

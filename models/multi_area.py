@@ -14,10 +14,10 @@ from typing import Any
 import pyomo.environ as pyo
 
 from dispatchlab.case import Case
-from dispatchlab.formulations.context import Role, context, register, rule
 from dispatchlab.formulations.formulation import Formulation
 from dispatchlab.formulations.network.limits import TIE_LIMITS, hard_range, is_priced
 from dispatchlab.formulations.network.transport import transport
+from dispatchlab.modelling.context import Role, context, register, rule
 from dispatchlab.models.security import interfaces, overloads, security
 from dispatchlab.models.tie_losses import tie_losses
 from dispatchlab.models.totals import weighted_sum

@@ -12,8 +12,8 @@ import pyomo.environ as pyo
 
 from dispatchlab.case import Case
 from dispatchlab.errors import UnsupportedError
-from dispatchlab.formulations.context import Role, context, rule
 from dispatchlab.formulations.reserve import downward
+from dispatchlab.modelling.context import Role, context, rule
 
 PROFILES = "the profiles"
 

@@ -8,8 +8,8 @@ from typing import Any
 import pyomo.environ as pyo
 
 from dispatchlab.case import Case
-from dispatchlab.formulations.context import context
 from dispatchlab.formulations.reserve import downward, upward
+from dispatchlab.modelling.context import context
 from dispatchlab.models.totals import over_time
 
 

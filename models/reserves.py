@@ -16,9 +16,9 @@ import pyomo.environ as pyo
 
 from dispatchlab.case import Case, Offer, Product
 from dispatchlab.case.reserves import has_products, offers, products, served_by
-from dispatchlab.formulations.context import Role, context, rule
 from dispatchlab.formulations.ramps import RAMP_LIMITS, ramping_down
 from dispatchlab.formulations.reserve import RESERVE, downward, spinning_reserve, upward
+from dispatchlab.modelling.context import Role, context, rule
 from dispatchlab.models.totals import over_time
 
 Offers = dict[tuple[str, str], Offer]

@@ -16,7 +16,6 @@ import pyomo.environ as pyo
 from dispatchlab.case import Case
 from dispatchlab.case.network_rules import tie_names
 from dispatchlab.case.outages import outages
-from dispatchlab.formulations.context import Role, context, register, rule
 from dispatchlab.formulations.formulation import Formulation
 from dispatchlab.formulations.network.limits import (
     emergency_sides,
@@ -25,6 +24,7 @@ from dispatchlab.formulations.network.limits import (
     within_emergency_limit,
 )
 from dispatchlab.formulations.network.ptdf import stated_flow
+from dispatchlab.modelling.context import Role, context, register, rule
 from dispatchlab.models.totals import over_time
 
 

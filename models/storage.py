@@ -14,9 +14,9 @@ from typing import Any
 import pyomo.environ as pyo
 
 from dispatchlab.case import Case, Store
-from dispatchlab.formulations.context import Role, context, register, rule
 from dispatchlab.formulations.reserve import downward, upward
 from dispatchlab.formulations.storage.levels import carried_over, inflow, retention
+from dispatchlab.modelling.context import Role, context, register, rule
 from dispatchlab.models.totals import over_time
 
 # Each store as it is in each period.

@@ -13,8 +13,8 @@ import pyomo.environ as pyo
 
 from dispatchlab.case import Case
 from dispatchlab.case.devices import device_limits, is_lossy
-from dispatchlab.formulations.context import Role, rule
 from dispatchlab.formulations.network.limits import TIE_LIMITS, most_sent
+from dispatchlab.modelling.context import Role, rule
 
 
 def tie_losses(m: pyo.Block, case: Case) -> dict[tuple[str, int], list[Any]]:

@@ -17,11 +17,11 @@ from dispatchlab.case import Case
 from dispatchlab.case.features import SCENARIOS, Scope
 from dispatchlab.case.scenarios import probabilities, shared_units
 from dispatchlab.case.stages import first_stage, second_stage
-from dispatchlab.formulations.context import context
 from dispatchlab.formulations.formulation import Formulation
-from dispatchlab.formulations.model import new_model
-from dispatchlab.formulations.scenarios import add_scenario, shared_statuses
 from dispatchlab.formulations.selection import only_as_needed
+from dispatchlab.modelling.context import context
+from dispatchlab.modelling.model import new_model
+from dispatchlab.modelling.scenarios import add_scenario, shared_statuses
 from dispatchlab.models import economic_dispatch as deterministic
 from dispatchlab.models.unit_commitment import commitment, unit_commitment
 

@@ -14,11 +14,11 @@ from dispatchlab.case import Case
 from dispatchlab.formulations.commitment.initial_state import initial_status
 from dispatchlab.formulations.commitment.jumps import owed_jump_limits
 from dispatchlab.formulations.commitment.startup.rebates import startup_rebates
-from dispatchlab.formulations.context import context
 from dispatchlab.formulations.formulation import Formulation
-from dispatchlab.formulations.model import new_model
 from dispatchlab.formulations.output import output_when_on
 from dispatchlab.formulations.ramps import initial_ramps
+from dispatchlab.modelling.context import context
+from dispatchlab.modelling.model import new_model
 from dispatchlab.models.economic_dispatch import SCOPE, least_cost, power_balance, production_cost
 from dispatchlab.models.emissions import emissions, energy_budgets
 from dispatchlab.models.event_floors import event_floors

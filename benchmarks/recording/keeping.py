@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import dispatchlab as dl
-from dispatchlab.status import contradicts, relative_gap
+from dispatchlab.verify.status import contradicts, relative_gap
 
 # The keys of a result that state its schedule. The cost is left for the verifier to give.
 SCHEDULE = ("format", "case", "dispatch", "commitment", "fuel", "flows")

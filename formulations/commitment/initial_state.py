@@ -6,8 +6,8 @@ import pyomo.environ as pyo
 
 from dispatchlab.case import Case, Unit
 from dispatchlab.case.magnitudes import magnitudes
-from dispatchlab.formulations.context import Role, context, register
 from dispatchlab.formulations.machine import periods_covering
+from dispatchlab.modelling.context import Role, context, register
 
 
 def initial_status(m: pyo.Block, case: Case) -> None:

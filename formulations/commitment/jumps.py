@@ -12,7 +12,7 @@ from dispatchlab.formulations.commitment.shared import (
     units_where,
     was_on,
 )
-from dispatchlab.formulations.context import Role, context, rule
+from dispatchlab.modelling.context import Role, context, rule
 
 
 def leave_jumps_to_ramps(m: pyo.Block) -> None:

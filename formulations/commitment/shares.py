@@ -13,9 +13,9 @@ from typing import Any
 import pyomo.environ as pyo
 
 from dispatchlab.formulations.commitment.spells import spells
-from dispatchlab.formulations.context import context
 from dispatchlab.formulations.machine import Machine, initial_reach
 from dispatchlab.formulations.reserve import has_reserve
+from dispatchlab.modelling.context import context
 
 # In place of a run's start or stop that makes no difference to the period.
 ELSEWHERE = -1

@@ -8,9 +8,9 @@ import numpy as np
 import pyomo.environ as pyo
 
 from dispatchlab.formulations.approximation import Prices, replaced
-from dispatchlab.formulations.context import context
 from dispatchlab.formulations.cost.exact import Quadratics
 from dispatchlab.formulations.cost.terms import Term, at_least, charge, quadratic_terms, term
+from dispatchlab.modelling.context import context
 
 FIRST_TANGENTS = 4
 

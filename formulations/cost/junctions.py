@@ -6,8 +6,8 @@ import pyomo.environ as pyo
 
 from dispatchlab.case.magnitudes import magnitudes
 from dispatchlab.case.pieces import Piece
-from dispatchlab.formulations.context import operating_blocks
 from dispatchlab.formulations.cost.terms import piece_disjuncts
+from dispatchlab.modelling.context import operating_blocks
 
 
 def take_upper_pieces(m: pyo.Block) -> bool:

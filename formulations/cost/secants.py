@@ -8,9 +8,9 @@ import pyomo.environ as pyo
 from dispatchlab.case import Case
 from dispatchlab.case.pieces import Piece, Point
 from dispatchlab.formulations.approximation import Approximation
-from dispatchlab.formulations.context import context
 from dispatchlab.formulations.cost.terms import at_least, lines, quadratic_terms
 from dispatchlab.formulations.curves.segments import fill_segments
+from dispatchlab.modelling.context import context
 
 DEFAULT_SEGMENTS = 10
 

@@ -5,9 +5,9 @@ from typing import Any
 import pyomo.environ as pyo
 
 from dispatchlab.case import Case
-from dispatchlab.formulations.context import context
 from dispatchlab.formulations.cost.cuts import hold_up_by_cuts
 from dispatchlab.formulations.cost.terms import Term
+from dispatchlab.modelling.context import context
 
 
 def tangents(m: pyo.Block, case: Case) -> None:

@@ -9,10 +9,10 @@ import pyomo.environ as pyo
 from dispatchlab.case import Case, Floats
 from dispatchlab.case.magnitudes import magnitudes
 from dispatchlab.formulations.approximation import LateRows
-from dispatchlab.formulations.changes import variables_in_changes
 from dispatchlab.formulations.network.grid import Grid
 from dispatchlab.formulations.network.limits import is_soft, sides
 from dispatchlab.formulations.network.transport import outflow
+from dispatchlab.modelling.changes import variables_in_changes
 
 # As a share of the verifier's tolerance.
 OVERLOAD = 0.01

@@ -6,16 +6,18 @@ from typing import TYPE_CHECKING, Any
 from dispatchlab.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from dispatchlab.api import build, load, solve, verify_schedule
+    from dispatchlab.api import build, solve, verify_schedule
     from dispatchlab.case import Case
+    from dispatchlab.case.copies import copies
+    from dispatchlab.case.synthetic import fleet
     from dispatchlab.errors import InputError, UnsupportedError
     from dispatchlab.formulations.formulation import Formulation
-    from dispatchlab.own_method.evaluator import Evaluator
+    from dispatchlab.methods.own.evaluator import Evaluator
     from dispatchlab.readers.pypsa.assembly import from_pypsa
+    from dispatchlab.readers.sources import load
     from dispatchlab.referee import check
-    from dispatchlab.result import Result
-    from dispatchlab.saved_result import load_result
-    from dispatchlab.scaling import copies, fleet
+    from dispatchlab.results.result import Result
+    from dispatchlab.results.saved import load_result
     from dispatchlab.studies.bench.driver import bench
     from dispatchlab.studies.comparison import compare
     from dispatchlab.studies.model_export import write_model
@@ -51,20 +53,20 @@ __all__ = [
 # Each name is imported on first use, so that the command line starts without Pyomo or pandas.
 _MODULES = {
     "Case": "case",
-    "Evaluator": "own_method.evaluator",
+    "Evaluator": "methods.own.evaluator",
     "Formulation": "formulations.formulation",
     "InputError": "errors",
-    "Result": "result",
+    "Result": "results.result",
     "UnsupportedError": "errors",
     "bench": "studies.bench.driver",
     "build": "api",
     "check": "referee",
     "compare": "studies.comparison",
-    "copies": "scaling",
-    "fleet": "scaling",
+    "copies": "case.copies",
+    "fleet": "case.synthetic",
     "from_pypsa": "readers.pypsa.assembly",
-    "load": "api",
-    "load_result": "saved_result",
+    "load": "readers.sources",
+    "load_result": "results.saved",
     "pareto": "studies.pareto",
     "plot_sweep": "studies.sweep",
     "solve": "api",

@@ -2,39 +2,28 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from importlib import import_module
 from math import isfinite
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Unpack
 
-from dispatchlab import readers
-from dispatchlab.baselines import METHODS
 from dispatchlab.case import Case, Schedule
 from dispatchlab.case.efficiency import weighted_by_efficiency
-from dispatchlab.case.magnitudes import magnitudes
 from dispatchlab.case.outages import outages, refuse_splitting_outages
-from dispatchlab.case.overrides import with_emission_policy, with_security
-from dispatchlab.case.window import Periods, ends_of
-from dispatchlab.diagnosis.evident import evident_causes
+from dispatchlab.case.window import Periods
 from dispatchlab.errors import InputError, OtherScenariosError
-from dispatchlab.options import MethodChoice, Options, SolveOptions, checked
-from dispatchlab.own_method import running
-from dispatchlab.own_method.loading import (
-    OwnMethod,
-    counts_evaluations,
+from dispatchlab.methods.own.loading import (
     is_own,
-    is_seeded,
-    name_of,
     own_method,
 )
+from dispatchlab.methods.running import run_method
+from dispatchlab.options import MODEL_OPTIONS, Options, SolveOptions, checked
 from dispatchlab.readers.best import file_if_best
-from dispatchlab.readers.schedules import REDISPATCH, part_of
-from dispatchlab.result import Result
-from dispatchlab.scaling.names import PREFIXES, scaled_case
+from dispatchlab.readers.schedules import REDISPATCH
+from dispatchlab.readers.sources import Source, load
+from dispatchlab.results.given import as_document, given_schedule
+from dispatchlab.results.result import Result
 from dispatchlab.solvers.clock import Clock
-from dispatchlab.status import judged
 from dispatchlab.verify import audit
 
 if TYPE_CHECKING:
@@ -43,68 +32,8 @@ if TYPE_CHECKING:
 
     from dispatchlab.formulations.formulation import Choice, Formulation
 
-Source = Case | str | PathLike[str]
-MODEL_OPTIONS = ("formulation", "slots", "segments")
 # In periods.
 LONG_HORIZON = 168
-REPRICING = "leave one of them out, or price its schedule in Python with result.repriced"
-IDLE_GAP = "The method proves no bound, so the gap had no bearing on its run."
-
-
-def load(
-    source: Source,
-    *,
-    demand: float | None = None,
-    coefficients: str | None = None,
-    shed_price: float | None = None,
-    periods: Periods | None = None,
-    columns: Mapping[str, str] | None = None,
-    ignore_unknown: bool = False,
-    empty_cost: float | None = None,
-    emission_cap: float | None = None,
-    emission_price: float | None = None,
-    contingencies: Literal["all", "none"] | None = None,
-    overload_price: float | None = None,
-    scenario: str | None = None,
-) -> Case:
-    """A built-in case, a folder or a file, or a benchmark such as `pglib-uc:rts_gmlc/2020-01-27`.
-
-    `copies:kazarlis10:10` and `fleet:100x24:1` name what `copies` and `fleet` make.
-    `demand` sets that of a single period, `coefficients` gives the order of columns named a, b
-    and c, and `shed_price` lets demand go unserved at that price per MWh. `periods`, a pair or
-    "FROM:TO", keeps only those periods, by number or by date, with both ends included.
-    `columns` maps your headings to ours, and `ignore_unknown` passes over the others.
-    `empty_cost` is the cost per MWh of a unit whose cost is empty.
-    `emission_cap` and `emission_price` replace the case's own, `contingencies="all"` adds the
-    outage of each line alone, and `overload_price` goes to each tie that has none.
-    `scenario` keeps only the scenario of that name, as if it were certain.
-    """
-    naming: dict[str, Any] = {"columns": columns, "ignore_unknown": ignore_unknown}
-    naming = {key: value for key, value in naming.items() if value}
-    naming |= {} if empty_cost is None else {"empty_cost": empty_cost}
-    if isinstance(source, str) and source.startswith(PREFIXES):
-        is_read = source.startswith("copies:")
-        source, coefficients = scaled_case(source, partial(load, **naming), coefficients), None
-        naming = {} if is_read else naming
-    if isinstance(source, Case):
-        if coefficients is not None:
-            raise InputError("coefficients cannot be given: the case has been read already")
-        if naming:
-            raise InputError(f"{' and '.join(naming)} cannot be given: there is no table to read")
-        case = source if demand is None else source.with_demand(demand)
-        case = case if periods is None else case.window(*ends_of(periods))
-    elif isinstance(source, str | PathLike):
-        case = readers.load(
-            source, demand=demand, coefficients=coefficients, periods=periods, **naming
-        )
-    else:
-        kind = type(source).__name__
-        cure = ": read a PyPSA network with dl.from_pypsa" if kind == "Network" else ""
-        raise InputError(f"a case is a Case, a name or a path, not {kind}{cure}")
-    case = case if scenario is None else case.scenario(scenario)
-    case = case if shed_price is None else replace(case, shed_price=shed_price)
-    case = with_emission_policy(case, emission_cap, emission_price)
-    return with_security(case, contingencies, overload_price)
 
 
 def build(
@@ -121,7 +50,7 @@ def build(
     Its disjunctions are intact, which `solve` takes and most solvers do not. For a solver that
     you call yourself, `transformed=True` writes them as rows and binaries.
     """
-    from dispatchlab.building import model_for_user
+    from dispatchlab.modelling.building import model_for_user
     from dispatchlab.solvers.suiting import formulation_for
 
     if not isinstance(transformed, bool):
@@ -173,15 +102,16 @@ def solve(
     }
     if chosen.method is None:
         # Pyomo takes a second or two to load, which is no part of a solve's time.
-        import_module("dispatchlab.solving")
+        from dispatchlab.solving import built, pricing  # noqa: F401
     elif is_own(chosen.method):
         # Nor is whatever the user's file imports.
         chosen = replace(chosen, method=own_method(chosen.method))
     clock = Clock(chosen.time_limit)
     with clock.hearing_ctrl_c():
         if hasattr(problem, "component_objects"):
-            from dispatchlab.formulations.context import context
-            from dispatchlab.solving import BuiltModel, settle
+            from dispatchlab.modelling.context import context
+            from dispatchlab.solving.built import BuiltModel
+            from dispatchlab.solving.verdicts import settle
 
             reason = "the model has been built already"
             chosen.refuse((*MODEL_OPTIONS, "method", "efficiency", "window"), reason)
@@ -195,7 +125,7 @@ def solve(
             refuse_splitting_outages(case)
             chosen = _with_start(case, chosen)
             if chosen.window is not None and "time_limit" not in options:
-                from dispatchlab.rolling import usual_seconds
+                from dispatchlab.solving.rolling import usual_seconds
 
                 clock.seconds = usual_seconds(case, chosen.window, chosen.step)
             result = (_by_efficiency if chosen.efficiency else _solve_case)(case, chosen, clock)
@@ -234,11 +164,11 @@ def verify_schedule(
         raise InputError(f"tolerance must be a number of MW, at least 0, not {tolerance!r}")
     clock, case = Clock(0), load(case, scenario=scenario)
     refuse_splitting_outages(case)
-    schedule = _plain(file_if_best(case, schedule))
+    schedule = as_document(file_if_best(case, schedule))
     if isinstance(schedule, Schedule) and scenario is not None:
         schedule = schedule.scenarios.get(scenario, schedule)
     try:
-        read = None if redispatch else _read_schedule(case, schedule, scenario)
+        read = None if redispatch else given_schedule(case, schedule, scenario)
         found = None if read is None else audit(case, read, tolerance)
     except OtherScenariosError:
         found = None
@@ -265,98 +195,36 @@ def verify_schedule(
         status="violated" if found.violations else "feasible",
         notes=notes,
         seconds={"build": 0.0, "solve": 0.0, "total": clock.elapsed},
-        _audit=found,
+        audit=found,
     )
-
-
-def _plain(schedule: Any) -> Any:
-    """A result as its document, and a folder as the result in it."""
-    for name in ("result.json", "uncertainty.json"):
-        if isinstance(schedule, str | PathLike) and (file := Path(schedule, name)).is_file():
-            return file
-    return schedule._answer() if isinstance(schedule, Result) else schedule
-
-
-def _read_schedule(case: Case, schedule: Any, scenario: str | None = None) -> Schedule:
-    if isinstance(schedule := _plain(schedule), Schedule):
-        return schedule
-    if isinstance(schedule, Mapping):
-        return readers.schedule_from_document(case, part_of(schedule, scenario))
-    if isinstance(schedule, str | PathLike):
-        return readers.read_schedule(case, schedule, scenario)
-    return readers.schedule_from_frame(case, schedule, scenario)
 
 
 def _with_start(case: Case, options: Options) -> Options:
     if options.start is None:
         return options
     options.refuse(("relax",), "a relaxation has no use for a start")
-    start = _read_schedule(case, file_if_best(case, options.start))
+    start = given_schedule(case, file_if_best(case, options.start))
     audit(case, start)  # It refuses a schedule of the wrong shape.
     return replace(options, start=start)
 
 
 def _solve_case(case: Case, options: Options, clock: Clock) -> Result:
     if options.window is not None:
-        from dispatchlab.rolling import roll
+        from dispatchlab.solving.rolling import roll
 
         cure = "leave out pricing or window, or price the joined schedule with result.repriced"
         options.refuse(("pricing",), f"each window has its own prices: {cure}")
         return roll(case, options, clock)
     if options.method is not None:
-        return _by_method(case, options.method, options, clock)
-    from dispatchlab.solving import CaseProblem, settle_and_price
+        return run_method(case, options.method, options, clock)
     from dispatchlab.solving.cleanest import cleanest
+    from dispatchlab.solving.pricing import settle_and_price
+    from dispatchlab.solving.problem import CaseProblem
 
     if options.minimise == "emission":
         options.refuse(("pricing",), "the cleanest schedule has no prices")
         return cleanest(case, options, clock)
     return settle_and_price(CaseProblem(case, options), clock)
-
-
-def _by_method(case: Case, method: MethodChoice, options: Options, clock: Clock) -> Result:
-    name = name_of(method)
-    unused = (*MODEL_OPTIONS, "solver", "relax", "plain", "solver_options", "log", "start")
-    if options.minimise != "cost":
-        raise InputError(f"the method {name} minimises only the cost: leave one of them out")
-    options.refuse(unused, f"the method {name} takes no Pyomo model or solver")
-    options.refuse(("pricing",), f"a method sets no kind of price: {REPRICING}")
-    options.refuse(("threads",) if options.threads != 1 else (), f"{name} runs on one thread")
-    options.refuse(() if is_seeded(method) else ("seed",), f"{name} draws no random numbers")
-    budget = () if counts_evaluations(method) else ("max_evaluations",)
-    options.refuse(budget, f"{name} is no search, and counts no evaluations")
-    started = clock.elapsed
-    if isinstance(method, OwnMethod):
-        proposal = running.run(method, case, options, clock, _read_schedule)
-    else:
-        proposal = METHODS[name].given(options.max_evaluations)(case, options.seed or 0, clock)
-    seconds = {"build": 0.0, "solve": clock.elapsed - started}
-    result = Result(
-        case=case,
-        status="no_solution",
-        method=name,
-        notes=proposal.notes,
-        seconds=seconds,
-        evaluations=proposal.evaluations,
-        trace=proposal.trace,
-    )
-    found = None if proposal.schedule is None else audit(case, proposal.schedule)
-    if (found is None or found.violations) and (causes := evident_causes(case)):
-        return replace(result, status="infeasible", diagnosis=causes)
-    if found is None:
-        return replace(result, bound=proposal.bound)
-    negligible = magnitudes(case).negligible_cost
-    status, bound, notes = judged(found, proposal.bound, options.gap, negligible)
-    idle = [IDLE_GAP] * (proposal.bound is None and options.gap != Options.gap)
-    result = replace(result, status=status, bound=bound, notes=(*result.notes, *notes, *idle))
-    if options.progress and result.verified and not proposal.trace:
-        options.progress(clock.elapsed, found.cost, bound)
-    prices: dict[str, Any] = {
-        "pricing": proposal.pricing,
-        "_prices": proposal.prices,
-        "_reserve_prices": proposal.reserve_prices,
-    }
-    return replace(result, _audit=found, **prices)
 
 
 def _by_efficiency(case: Case, options: Options, clock: Clock) -> Result:
@@ -378,5 +246,5 @@ def _by_efficiency(case: Case, options: Options, clock: Clock) -> Result:
         bound=None,
         trace=(),
         notes=(*weighted.notes, note, WEIGHTED_PRICES),
-        _audit=weighted._audit and audit(case, weighted._audit.schedule),
+        audit=weighted.audit and audit(case, weighted.audit.schedule),
     )

@@ -20,6 +20,7 @@ Pricing = Literal["fixed", "relaxed", "convex-hull"]
 MethodChoice = str | Callable[..., Any]
 OptionValue = str | bool | int | float
 
+MODEL_OPTIONS = ("formulation", "slots", "segments")
 # Solvers work to tolerances, so no smaller gap can be told from this one.
 SMALLEST_GAP = 1e-9
 

@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from dispatchlab.baselines import METHODS
 from dispatchlab.case import Case, Segment, Unit
+from dispatchlab.methods.catalogue import METHODS
 from dispatchlab.verify import audit
 
 CASES = Path(__file__).parents[1] / "cases"

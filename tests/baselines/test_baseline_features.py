@@ -8,9 +8,9 @@ import pytest
 from baseline_helpers import case_of, run, unit
 from pytest import approx
 
-from dispatchlab.baselines import METHODS
 from dispatchlab.case import Case, Renewable, Segment, Tie, Unit
 from dispatchlab.errors import UnsupportedError
+from dispatchlab.methods.catalogue import METHODS
 
 EXACT = ["ccf", "ccf-enumerate", "lambda"]
 WIND = {"wind": Renewable((0.0,), (40.0,))}

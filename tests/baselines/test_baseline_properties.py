@@ -21,8 +21,8 @@ from random_cases import (
 )
 
 import dispatchlab as dl
-from dispatchlab.baselines import METHODS as EVERY_METHOD
 from dispatchlab.case import Case, Tie
+from dispatchlab.methods.catalogue import METHODS as EVERY_METHOD
 
 # The Lagrangian method only commits, and is tested beside the dual.
 METHODS = [method for method in EVERY_METHOD if method != "lagrangian"]

@@ -6,9 +6,9 @@ import pytest
 from baseline_helpers import CASES, run
 from pytest import approx
 
-from dispatchlab.baselines import METHODS
 from dispatchlab.case import ExchangeLimits
 from dispatchlab.errors import UnsupportedError
+from dispatchlab.methods.catalogue import METHODS
 from dispatchlab.readers import load
 
 

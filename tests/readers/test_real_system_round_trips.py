@@ -8,7 +8,7 @@ from real_systems import real_system, varying_system
 
 import dispatchlab as dl
 from dispatchlab.case import Case, Offer, Product, Profile, Renewable, Segment, Store, Tie, Unit
-from dispatchlab.case.features import FORCED_FLOWS, OTHER_TOOLS, REAL_SYSTEMS, features
+from dispatchlab.case.features import DETERMINISTIC, FORCED_FLOWS, TEXTBOOK, WEIGHTS, features
 from dispatchlab.readers import write_case
 from dispatchlab.readers.json_case import case_of_tables, tables_document
 
@@ -31,10 +31,9 @@ def test_round_trip(system, seed, tmp_path):
 
 
 def test_the_seeds_use_every_feature():
-    used = frozenset().union(*(features(real_system(seed)) for seed in SEEDS))
-    assert REAL_SYSTEMS - used == FORCED_FLOWS
-    varying = (features(varying_system(seed)) for seed in SEEDS)
-    assert not OTHER_TOOLS.difference(*varying, features(WITH_FLOORS))
+    cases = [system(seed) for system in (real_system, varying_system) for seed in SEEDS]
+    unused = (DETERMINISTIC - TEXTBOOK).difference(*map(features, [*cases, WITH_FLOORS]))
+    assert unused == FORCED_FLOWS | WEIGHTS
 
 
 @pytest.mark.parametrize("name", ["folder", "a.xlsx"])

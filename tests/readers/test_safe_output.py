@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from dispatchlab.errors import InputError
-from dispatchlab.files import STAMP, csv_text, write_atomic, write_directory, write_stamped
+from dispatchlab.readers.csv_text import csv_text
+from dispatchlab.readers.files import STAMP, write_atomic, write_directory, write_stamped
 
 
 def visible(folder: Path) -> dict[str, str]:

@@ -9,8 +9,8 @@ import pytest
 
 from dispatchlab.case import Case, Renewable, Schedule, Segment, Tie, Unit
 from dispatchlab.errors import InputError
-from dispatchlab.files import csv_text
 from dispatchlab.readers import read_schedule, schedule_from_document, schedule_from_frame
+from dispatchlab.readers.csv_text import csv_text
 
 UNIT = Unit((Segment(0, 9, fuel="oil"),), "n")
 CASE = Case(

@@ -12,7 +12,7 @@ from itertools import count
 import pytest
 
 from dispatchlab.errors import InputError
-from dispatchlab.files import check_directory, write_atomic, write_directory, write_together
+from dispatchlab.readers.files import check_directory, write_atomic, write_directory, write_together
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs links and locks")
 

@@ -7,9 +7,9 @@ import pytest
 
 import dispatchlab as dl
 from dispatchlab.case import StoreProfile, TieProfile
-from dispatchlab.files import csv_text
+from dispatchlab.readers.csv_text import csv_text
 from dispatchlab.readers.schedules import read_schedule
-from dispatchlab.report.tables import result_tables
+from dispatchlab.results.report.tables import result_tables
 from dispatchlab.verify import audit
 
 BASE = {

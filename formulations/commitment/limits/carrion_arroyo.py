@@ -12,7 +12,7 @@ from dispatchlab.formulations.commitment.jumps import (
 from dispatchlab.formulations.commitment.shared import (
     units_where,
 )
-from dispatchlab.formulations.context import Role, rule
+from dispatchlab.modelling.context import Role, rule
 
 
 def carrion_arroyo(m: pyo.Block, case: Case) -> None:

@@ -12,7 +12,7 @@ from dispatchlab.formulations.commitment.shared import (
     needs_three_binaries,
     units_where,
 )
-from dispatchlab.formulations.context import Role, register
+from dispatchlab.modelling.context import Role, register
 
 Caps = Callable[[pyo.Block, str, int], list[Any]]
 

@@ -14,8 +14,8 @@ from dispatchlab.formulations.commitment.trajectories import (
     beside,
     ceiling,
 )
-from dispatchlab.formulations.context import Role, register
 from dispatchlab.formulations.machine import Machine
+from dispatchlab.modelling.context import Role, register
 
 
 @needs_three_binaries

@@ -6,7 +6,7 @@ import pyomo.environ as pyo
 
 from dispatchlab.case import Case
 from dispatchlab.formulations.commitment.shared import cap, needs_three_binaries, units_where
-from dispatchlab.formulations.context import Role, rule
+from dispatchlab.modelling.context import Role, rule
 
 
 @needs_three_binaries

@@ -12,7 +12,7 @@ from dispatchlab.formulations.commitment.shared import (
     cap,
     needs_three_binaries,
 )
-from dispatchlab.formulations.context import Role, rule
+from dispatchlab.modelling.context import Role, rule
 
 
 @needs_three_binaries

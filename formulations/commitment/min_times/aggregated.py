@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 
 from dispatchlab.case import Case
 from dispatchlab.formulations.commitment.shared import needs_three_binaries
-from dispatchlab.formulations.context import Role, rule
+from dispatchlab.modelling.context import Role, rule
 
 Event = Callable[[str, int], Any]
 

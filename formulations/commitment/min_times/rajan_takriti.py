@@ -6,8 +6,8 @@ import pyomo.environ as pyo
 
 from dispatchlab.case import Case
 from dispatchlab.formulations.commitment.shared import needs_three_binaries
-from dispatchlab.formulations.context import Role, rule
 from dispatchlab.formulations.machine import window
+from dispatchlab.modelling.context import Role, rule
 
 
 @needs_three_binaries

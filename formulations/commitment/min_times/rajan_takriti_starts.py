@@ -10,8 +10,8 @@ from dispatchlab.formulations.commitment.shared import (
     needs_three_binaries,
     was_on,
 )
-from dispatchlab.formulations.context import Role, rule
 from dispatchlab.formulations.machine import window
+from dispatchlab.modelling.context import Role, rule
 
 
 @needs_three_binaries

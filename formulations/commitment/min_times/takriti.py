@@ -10,8 +10,8 @@ from dispatchlab.formulations.commitment.shared import (
     start_or_stop,
     was_on,
 )
-from dispatchlab.formulations.context import Role, rule
 from dispatchlab.formulations.machine import Machine, window
+from dispatchlab.modelling.context import Role, rule
 
 
 def takriti(m: pyo.Block, case: Case) -> None:

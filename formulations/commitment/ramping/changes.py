@@ -9,8 +9,8 @@ from dispatchlab.formulations.commitment.shared import (
     units_where,
     was_on,
 )
-from dispatchlab.formulations.context import Role, context, register
 from dispatchlab.formulations.ramps import RAMP_LIMITS, ramping_down, ramping_up
+from dispatchlab.modelling.context import Role, context, register
 
 Row = Callable[[pyo.Block, str, int], Any]
 

@@ -10,9 +10,9 @@ from dispatchlab.formulations.commitment.ramping.damci_kurt import damci_kurt
 from dispatchlab.formulations.commitment.shared import (
     needs_three_binaries,
 )
-from dispatchlab.formulations.context import Role, rule
 from dispatchlab.formulations.machine import Machine
 from dispatchlab.formulations.ramps import RAMP_LIMITS
+from dispatchlab.modelling.context import Role, rule
 
 
 @needs_three_binaries

@@ -9,8 +9,8 @@ from dispatchlab.formulations.commitment.shared import (
     needs_three_binaries,
 )
 from dispatchlab.formulations.commitment.shares import shares
-from dispatchlab.formulations.context import Role, rule
 from dispatchlab.formulations.ramps import RAMP_LIMITS
+from dispatchlab.modelling.context import Role, rule
 
 
 @needs_three_binaries

@@ -14,9 +14,9 @@ from dispatchlab.formulations.commitment.shared import (
     needs_three_binaries,
     units_where,
 )
-from dispatchlab.formulations.context import Role, rule
 from dispatchlab.formulations.machine import Machine, window
 from dispatchlab.formulations.ramps import RAMP_LIMITS
+from dispatchlab.modelling.context import Role, rule
 
 
 @needs_three_binaries

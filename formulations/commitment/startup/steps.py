@@ -5,8 +5,8 @@ from typing import NamedTuple
 import pyomo.environ as pyo
 
 from dispatchlab.case import Case
-from dispatchlab.formulations.context import context
 from dispatchlab.formulations.machine import periods_covering
+from dispatchlab.modelling.context import context
 
 
 class Step(NamedTuple):

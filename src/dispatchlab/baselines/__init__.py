@@ -1,24 +1,13 @@
 """The papers' own methods, in NumPy, with no Pyomo."""
 
-from collections.abc import Callable
-from importlib import import_module
-
 from dispatchlab.baselines.arrays import composite, composite_dispatch
 from dispatchlab.baselines.ccf import ccf, ccf_enumerate, ccf_paper
 from dispatchlab.baselines.equal_lambda import equal_lambda
 from dispatchlab.baselines.lambda_iteration import lambda_iteration
 from dispatchlab.baselines.proposal import Method, Proposal
 from dispatchlab.baselines.swarm import Swarm
-from dispatchlab.case import Case
 
-
-def _lagrangian(case: Case, seed: int, expired: Callable[[], bool]) -> Proposal:
-    """It dispatches with a model, and so lies in a layer above the others."""
-    found: Proposal = import_module("dispatchlab.lagrangian.method").lagrangian(case, expired)
-    return found
-
-
-METHODS: dict[str, Method] = {
+BASELINES: dict[str, Method] = {
     "ccf": Method("Composite cost function, with limits treated exactly", ccf),
     "ccf-enumerate": Method("CCF on every combination of fuels and ranges", ccf_enumerate),
     "ccf-paper": Method("CCF with the papers' own rule for limits", ccf_paper),
@@ -30,7 +19,6 @@ METHODS: dict[str, Method] = {
         seeded=True,
         within=Swarm().within,
     ),
-    "lagrangian": Method("Lagrangian relaxation of a commitment, with a bound", _lagrangian),
 }
 
-__all__ = ["METHODS", "Method", "Proposal", "Swarm", "composite", "composite_dispatch"]
+__all__ = ["BASELINES", "Method", "Proposal", "Swarm", "composite", "composite_dispatch"]

@@ -10,8 +10,8 @@ from dispatchlab.case.features import (
     EFFICIENCY,
     EMISSIONS,
     FORCED_FLOWS,
-    FORMAT_1,
     LABELS,
+    TEXTBOOK,
     TIE_NAMES,
     Scope,
 )
@@ -29,7 +29,7 @@ def all_but(method: str, reasons: Mapping[frozenset[str], str]) -> Scope:
     """
     return Scope(
         method,
-        (FORMAT_1 | FORCED_FLOWS).difference(*reasons),
+        (TEXTBOOK | FORCED_FLOWS).difference(*reasons),
         LABELS | EFFICIENCY | TIE_NAMES | EMISSIONS,
         reasons,
     )

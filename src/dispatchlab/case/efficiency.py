@@ -4,13 +4,10 @@ from dataclasses import replace
 
 from dispatchlab.case.case import Case
 from dispatchlab.case.features import (
+    DETERMINISTIC,
     EFFICIENCY,
-    FORMAT_1,
     LABELS,
-    OTHER_TOOLS,
-    REAL_SYSTEMS,
     SCENARIOS,
-    WEIGHTS,
     Scope,
 )
 from dispatchlab.case.unit import Unit
@@ -18,7 +15,7 @@ from dispatchlab.errors import InputError
 
 SCOPE = Scope(
     "weighting by efficiency",
-    handles=FORMAT_1 | REAL_SYSTEMS | OTHER_TOOLS | WEIGHTS | SCENARIOS | EFFICIENCY,
+    handles=DETERMINISTIC | SCENARIOS | EFFICIENCY,
     ignores=LABELS,
 )
 

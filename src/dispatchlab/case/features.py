@@ -96,9 +96,8 @@ COMMITMENT = (
     | named("unit", "startup_limit shutdown_limit shutdown_output_limit")
     | named("startup", "hours_off cost")
 )
-# Everything that format 1 states about the problem. It never grows: a new feature gets a group of
-# its own, which each consumer then adds to its scope.
-FORMAT_1 = (
+# The problems of the textbooks and of the five papers.
+TEXTBOOK = (
     (DISPATCH | CURVES | ZONES | VALVE_POINTS | CALORIFIC_VALUES | RAMPS | COMMITMENT)
     | (RESERVE | SHEDDING | LOSSES | RENEWABLES)
     | (AREAS | POWER_FLOW)
@@ -128,12 +127,6 @@ LOSSY_TIES = named("tie", "efficiency")
 OVERLOADS = named("tie", "overload_price")
 INTERFACES = named("case", "interfaces") | named("interface", "weights limit reverse_limit")
 SECURITY = named("case", "contingencies") | named("tie", "emergency_limit")
-# All of the groups since format 1, for a consumer that has learnt every one. It never grows either.
-REAL_SYSTEMS = (
-    (PROFILES | RENEWABLE_COSTS | STORAGE | EMISSIONS | EMISSION_POLICY | BUDGETS)
-    | (RESERVE_PRODUCTS | FORCED_FLOWS | TIE_NAMES | OUT_OF_SERVICE | LOSSY_TIES)
-    | (OVERLOADS | INTERFACES | SECURITY)
-)
 SURPLUS = named("case", "surplus_price")
 EVENT_FLOORS = named("unit", "startup_floor shutdown_floor")
 LEAST_RATES = named("store", "charge_min discharge_min")
@@ -146,9 +139,14 @@ STORE_PROFILES = (
 TIE_PROFILES = named("tie", "profile") | named(
     "tieprofile", "limit reverse_limit forced_flow emergency_limit overload_price cost efficiency"
 )
-# What other tools' files hold beyond those.
-OTHER_TOOLS = SURPLUS | EVENT_FLOORS | LEAST_RATES | STORE_PROFILES | TIE_PROFILES
 WEIGHTS = named("case", "weights")
+# Every rule of a case without scenarios. A new group joins only once each of its users knows it.
+DETERMINISTIC = (
+    (TEXTBOOK | PROFILES | RENEWABLE_COSTS | STORAGE | EMISSIONS | EMISSION_POLICY | BUDGETS)
+    | (RESERVE_PRODUCTS | FORCED_FLOWS | TIE_NAMES | OUT_OF_SERVICE | LOSSY_TIES | TIE_PROFILES)
+    | (OVERLOADS | INTERFACES | SECURITY | SURPLUS | EVENT_FLOORS | LEAST_RATES | STORE_PROFILES)
+    | WEIGHTS
+)
 SCENARIOS = named("case", "scenarios") | named(
     "scenario", "probability demand reserve renewables profiles store_profiles inflows requirements"
 )

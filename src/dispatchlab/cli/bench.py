@@ -28,8 +28,8 @@ def bench(
     as_json: given.Json = False,
 ) -> None:
     """Make a grid of runs, each in a process of its own. The same command resumes it."""
-    from dispatchlab.report.frames import show_narrowed
-    from dispatchlab.report.terminal import text
+    from dispatchlab.results.report.frames import show_narrowed
+    from dispatchlab.results.report.terminal import text
     from dispatchlab.studies.bench import driver
     from dispatchlab.studies.bench.views import CAPTIONS, in_units, main_effects
 

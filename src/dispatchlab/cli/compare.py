@@ -40,14 +40,14 @@ def compare(
     out: given.Out = None,
 ) -> None:
     """Run every formulation, solver and baseline that applies, and show them in one table."""
-    from dispatchlab import api
-    from dispatchlab.report.comparison_view import show_comparison
-    from dispatchlab.report.folder import records, write_comparison
+    from dispatchlab.readers import sources
+    from dispatchlab.results.report.comparison_view import show_comparison
+    from dispatchlab.results.report.folder import records, write_comparison
     from dispatchlab.studies import comparison
 
     with writing_to(out, "comparison", case), working() as show:
         table = comparison.compare(
-            api.load(case, demand=demand, shed_price=shed_price, periods=periods, **reading),
+            sources.load(case, demand=demand, shed_price=shed_price, periods=periods, **reading),
             formulations=_names(formulation),
             solvers=_names(solver),
             methods=_names(method),

@@ -7,7 +7,7 @@ from dispatchlab.cli.reproduce import proving
 
 def demo(as_json: given.Json = False) -> None:
     """Solve the papers' test systems: the proven optimum, CCF and the printed figure."""
-    from dispatchlab.report.folder import records
+    from dispatchlab.results.report.folder import records
     from dispatchlab.studies import reproduce as study
     from dispatchlab.studies.reproduce.terminal import show_demo
 

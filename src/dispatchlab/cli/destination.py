@@ -21,9 +21,9 @@ def writing_to(out: Path | None, name: str, *inputs: Input) -> Iterator[None]:
     if out is None:
         yield
         return
-    from dispatchlab.files import check_directory, own_files
     from dispatchlab.readers.case_folders import refuse_case_folder
-    from dispatchlab.report.folder import kind_of, names_of, other_output
+    from dispatchlab.readers.files import check_directory, own_files
+    from dispatchlab.results.report.folder import kind_of, names_of, other_output
 
     kind = kind_of(name)
     check_directory(out, (), kind=kind)
@@ -57,7 +57,7 @@ def paths_of(*inputs: Input) -> list[Path]:
 
 def is_replaced(out: Path, kind: str, *inputs: Input) -> bool:
     """Would writing to `out` replace a file that is read?"""
-    from dispatchlab.files import own_files
+    from dispatchlab.readers.files import own_files
 
     own = own_files(folder := out.resolve(), kind)
     return bool(own) and not {folder, *(folder / n for n in own)}.isdisjoint(paths_of(*inputs))

@@ -11,6 +11,7 @@ from dispatchlab.cli.destination import paths_of, refuse_own_input
 from dispatchlab.cli.output import parse_slots, print_all, print_json, working
 from dispatchlab.cli.reading import AS_WRITTEN, Reading
 from dispatchlab.errors import InputError
+from dispatchlab.options import MODEL_OPTIONS
 
 if TYPE_CHECKING:
     from dispatchlab.case import Case
@@ -49,7 +50,8 @@ def export(
     """Write a case in another format, or its model for another solver."""
     from dispatchlab import api, readers
     from dispatchlab.options import Options
-    from dispatchlab.report.terminal import text
+    from dispatchlab.readers import sources
+    from dispatchlab.results.report.terminal import text
     from dispatchlab.studies.model_export import SUFFIXES, model_suffix, write_model
 
     slots = parse_slots(slot)
@@ -62,7 +64,9 @@ def export(
         )
     _refuse_harm(to, case)
     with working():
-        loaded = api.load(case, demand=demand, shed_price=shed_price, periods=periods, **reading)
+        loaded = sources.load(
+            case, demand=demand, shed_price=shed_price, periods=periods, **reading
+        )
         notes = list(loaded.notes)
         if model_suffix(to):
             slots = _with_every_rule(loaded, formulation) | slots
@@ -70,7 +74,7 @@ def export(
         else:
             reason = f"{to} would hold the case; a model is written as {', '.join(SUFFIXES)}"
             options = Options(formulation=formulation, slots=slots, segments=segments)
-            options.refuse(api.MODEL_OPTIONS, reason)
+            options.refuse(MODEL_OPTIONS, reason)
             readers.write_case(loaded, to)
     if as_json:
         print_json({"case": loaded.name, "path": str(to), "notes": notes})
@@ -91,7 +95,7 @@ def _with_every_rule(case: "Case", formulation: str | None) -> dict[str, str]:
 def _refuse_harm(to: Path, case: str) -> None:
     from dispatchlab.readers.case_folders import holds_a_case
     from dispatchlab.readers.folder import is_case_file
-    from dispatchlab.report.folder import other_output
+    from dispatchlab.results.report.folder import other_output
 
     source = paths_of(case)
     if paths_of(to) == source:

@@ -68,7 +68,7 @@ def fit(
 
 
 def _document(found: "Fit", ranking: "DataFrame | None") -> dict[str, Any]:
-    from dispatchlab.report.folder import records
+    from dispatchlab.results.report.folder import records
 
     return {
         "format": 1,
@@ -82,8 +82,8 @@ def _document(found: "Fit", ranking: "DataFrame | None") -> dict[str, Any]:
 
 
 def _show(document: dict[str, Any], out: Path | None) -> Iterator[RenderableType]:
-    from dispatchlab.report.folder import FIT_FILES
-    from dispatchlab.report.terminal import figure, table, text
+    from dispatchlab.results.report.folder import FIT_FILES
+    from dispatchlab.results.report.terminal import figure, table, text
 
     forms = {"p_min": ".1f", "p_max": ".1f", "c2": ".6g", "c1": ".6g", "c0": ".6g"}
     forms |= {"gcv_ref": ".5g", "gcv": ".5g", "readings": ",", "rms": ".3g", "largest": ".3g"}
@@ -103,8 +103,9 @@ def _show(document: dict[str, Any], out: Path | None) -> Iterator[RenderableType
 
 
 def _write(out: Path, found: "Fit", generated: "DataFrame | None") -> None:
-    from dispatchlab.files import csv_text, write_directory
-    from dispatchlab.report.folder import FIT_FILES, SYNTHETIC_LOG
+    from dispatchlab.readers.csv_text import csv_text
+    from dispatchlab.readers.files import write_directory
+    from dispatchlab.results.report.folder import FIT_FILES, SYNTHETIC_LOG
 
     picture = io.BytesIO()
     found.plot().savefig(picture, format="png")

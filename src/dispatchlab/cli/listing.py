@@ -10,7 +10,7 @@ OTHER_SOLVERS = ("glpk", "cbc", "gurobi", "cplex", "xpress", "mosek", "baron", "
 
 def listing(as_json: given.Json = False) -> None:
     """Show the instances, formulations, methods, and the solvers that work here."""
-    from dispatchlab.report.terminal import table, text
+    from dispatchlab.results.report.terminal import table, text
 
     with working():
         catalogue = _catalogue()
@@ -25,13 +25,14 @@ def listing(as_json: given.Json = False) -> None:
 
 
 def _catalogue() -> dict[str, list[dict[str, Any]]]:
-    from dispatchlab import api, instances
-    from dispatchlab.baselines import METHODS
+    from dispatchlab import instances
     from dispatchlab.formulations.components import COMPONENTS
     from dispatchlab.formulations.presets import PRESETS
+    from dispatchlab.methods.catalogue import METHODS
+    from dispatchlab.readers import sources
     from dispatchlab.solvers.catalogue import SOLVERS, is_installed
 
-    cases = [api.load(folder) for folder in instances.folders().values()]
+    cases = [sources.load(folder) for folder in instances.folders().values()]
     return {
         "instances": [
             {

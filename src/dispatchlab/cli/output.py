@@ -16,7 +16,7 @@ from dispatchlab.cli.destination import tell, tell_where
 from dispatchlab.errors import InputError
 
 if TYPE_CHECKING:
-    from dispatchlab.result import Result
+    from dispatchlab.results.result import Result
 
 PIPE_WIDTH = 120
 SECONDS_BETWEEN_LINES = 5.0
@@ -50,12 +50,12 @@ def finish(result: "Result", as_json: bool, out: Path | None) -> None:
         if as_json:
             print_json(result.to_dict())
         else:
-            from dispatchlab.report.result_view import show_result
+            from dispatchlab.results.report.result_view import show_result
 
             print_all(show_result(result))
     finally:
         if out is not None:
-            from dispatchlab.report.folder import write_result
+            from dispatchlab.results.report.folder import write_result
 
             tell_where(out, write_result(result, out), result.interrupted)
             if (out / WINDOWS / "run.json").exists() and "windows" not in result.statistics:

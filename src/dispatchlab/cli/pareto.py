@@ -36,14 +36,14 @@ def pareto(
     out: given.Out = None,
 ) -> None:
     """Give the front of cost against emission, as a table and, with --out, a plot."""
-    from dispatchlab import api
-    from dispatchlab.report.frames import show_frame
-    from dispatchlab.report.terminal import text
+    from dispatchlab.readers import sources
+    from dispatchlab.results.report.frames import show_frame
+    from dispatchlab.results.report.terminal import text
     from dispatchlab.studies import pareto as study
 
     with writing_to(out, "pareto", case), working() as show:
         front = study.pareto(
-            api.load(case, demand=demand, shed_price=shed_price, periods=periods, **reading),
+            sources.load(case, demand=demand, shed_price=shed_price, periods=periods, **reading),
             points,
             track=show,
             jobs=jobs,
@@ -70,8 +70,8 @@ def pareto(
 
 
 def _write(front: "Front", notes: list[str], out: Path) -> None:
-    from dispatchlab.report.folder import write_run
-    from dispatchlab.report.page import Report
+    from dispatchlab.results.report.folder import write_run
+    from dispatchlab.results.report.page import Report
 
     report = Report(
         title=f"Cost against emission for {front.case.name}",

@@ -26,7 +26,7 @@ Paper = Annotated[
 
 def reproduce(paper: Paper = None, as_json: given.Json = False, out: given.Out = None) -> None:
     """Recompute each cost that the papers print, and set it beside the proven optimum."""
-    from dispatchlab.report.folder import records, write_findings
+    from dispatchlab.results.report.folder import records, write_findings
     from dispatchlab.studies import reproduce as study
     from dispatchlab.studies.reproduce.terminal import show_findings
 

@@ -65,11 +65,14 @@ def solve(
 ) -> None:
     """Solve a case, verify the schedule, and show it."""
     from dispatchlab import api
-    from dispatchlab.report.terminal import progress_line
+    from dispatchlab.readers import sources
+    from dispatchlab.results.report.terminal import progress_line
 
     limit: dict[str, Any] = {} if time_limit is None else {"time_limit": time_limit}
     with writing_to(out, "result", case), working() as show:
-        loaded = api.load(case, demand=demand, shed_price=shed_price, periods=periods, **reading)
+        loaded = sources.load(
+            case, demand=demand, shed_price=shed_price, periods=periods, **reading
+        )
         if out is not None:
             _protect_the_schedule(out, loaded, relax, start)
         result = api.solve(
@@ -104,7 +107,7 @@ def solve(
 
 def _protect_the_schedule(out: Path, case: "Case", relax: bool, start: Path | None) -> None:
     from dispatchlab import api
-    from dispatchlab.report.folder import kind_of, stored_worth
+    from dispatchlab.results.report.folder import kind_of, stored_worth
 
     if relax and stored_worth(out, "result"):
         raise InputError(f"{out}: holds a schedule, and --relax gives none: write elsewhere")

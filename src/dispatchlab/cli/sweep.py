@@ -66,10 +66,10 @@ def sweep(
     out: given.Out = None,
 ) -> None:
     """Vary one parameter of a case, and give a table and, with --out, a plot."""
-    from dispatchlab import api
-    from dispatchlab.report.folder import records
-    from dispatchlab.report.frames import show_frame
-    from dispatchlab.report.terminal import text
+    from dispatchlab.readers import sources
+    from dispatchlab.results.report.folder import records
+    from dispatchlab.results.report.frames import show_frame
+    from dispatchlab.results.report.terminal import text
     from dispatchlab.studies import sweep as study
 
     numbers = list(_parse_values(values, study.MOST_VALUES))
@@ -79,7 +79,7 @@ def sweep(
         option = key.replace("_", "-")
         raise InputError(f"--{option} cannot be given: --values replaces it, unless with --percent")
     with writing_to(out, "sweep", case), working() as show:
-        read = partial(api.load, case, shed_price=shed_price, periods=periods, **reading)
+        read = partial(sources.load, case, shed_price=shed_price, periods=periods, **reading)
         try:
             loaded = read(demand=demand)
         except InputError as error:
@@ -147,8 +147,8 @@ def _counted(work: Sequence[Any], show: Callable[[str], None]) -> Iterator[Any]:
 
 
 def _write(table: "DataFrame", rows: object, out: Path) -> None:
-    from dispatchlab.report.folder import write_run
-    from dispatchlab.report.page import Report
+    from dispatchlab.results.report.folder import write_run
+    from dispatchlab.results.report.page import Report
     from dispatchlab.studies.sweep import plot_sweep
 
     report = Report(

@@ -38,16 +38,16 @@ def uncertainty(
     out: given.Out = None,
 ) -> None:
     """Give the value of the stochastic solution, and of perfect information."""
-    from dispatchlab import api
-    from dispatchlab.report.frames import show_frame
-    from dispatchlab.report.terminal import text
+    from dispatchlab.readers import sources
+    from dispatchlab.results.report.frames import show_frame
+    from dispatchlab.results.report.terminal import text
     from dispatchlab.studies import uncertainty as study
 
     if "scenario" in reading:
         raise InputError("--scenario cannot be given: uncertainty compares them all. Leave it out")
     with writing_to(out, NAME, case), working() as show:
         found = study.uncertainty(
-            api.load(case, shed_price=shed_price, periods=periods, **reading),
+            sources.load(case, shed_price=shed_price, periods=periods, **reading),
             jobs=jobs,
             scheduler=scheduler,
             track=show,
@@ -74,8 +74,8 @@ def uncertainty(
 
 
 def _write(found: "Uncertainty", meanings: str, out: Path) -> None:
-    from dispatchlab.report.folder import write_run
-    from dispatchlab.report.page import Report
+    from dispatchlab.results.report.folder import write_run
+    from dispatchlab.results.report.page import Report
 
     captions = meanings, "Each scenario's verified cost under the three commitments."
     report = Report(

@@ -47,12 +47,15 @@ def verify(
 ) -> None:
     """Give the true cost and the violations of anyone's schedule."""
     from dispatchlab import api
+    from dispatchlab.readers import sources
 
     reading = dict(reading)
     scenario = reading.pop("scenario", None)
     limits: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "threads": threads}
     with writing_to(out, "result", case, schedule), working():
-        loaded = api.load(case, demand=demand, shed_price=shed_price, periods=periods, **reading)
+        loaded = sources.load(
+            case, demand=demand, shed_price=shed_price, periods=periods, **reading
+        )
         result = api.verify_schedule(
             loaded,
             schedule,

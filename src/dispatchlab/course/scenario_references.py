@@ -1,9 +1,10 @@
 """The right answers of the lesson on uncertainty."""
 
-from dispatchlab.api import load, solve, verify_schedule
+from dispatchlab.api import solve, verify_schedule
 from dispatchlab.case import Case
 from dispatchlab.case.scenarios import probabilities
 from dispatchlab.course.data import weather_front
+from dispatchlab.readers.sources import load
 
 
 def saving_from_fast_start(unit: str) -> float:

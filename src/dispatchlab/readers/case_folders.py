@@ -5,8 +5,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from dispatchlab.errors import InputError
-from dispatchlab.files import own_files
 from dispatchlab.readers.case_files import SETTINGS, WORKBOOKS, Role, classify
+from dispatchlab.readers.files import own_files
 from dispatchlab.readers.foreign import scenario_files
 from dispatchlab.readers.pypsa.recognition import is_pypsa
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import cast
 
 from dispatchlab.errors import InputError
-from dispatchlab.files import unescaped
+from dispatchlab.readers.csv_text import unescaped
 from dispatchlab.readers.spaced import spaced_rows
 from dispatchlab.readers.tables.cells import is_empty
 from dispatchlab.readers.tables.header import ROWS_SEARCHED_FOR_HEADER

@@ -12,8 +12,8 @@ from typing import Any
 from dispatchlab.case import Case
 from dispatchlab.case.features import Scope
 from dispatchlab.errors import InputError
-from dispatchlab.files import STAMP
 from dispatchlab.readers.delimited import grid_of_rows
+from dispatchlab.readers.files import STAMP
 from dispatchlab.readers.pglib_uc import case_of_document
 from dispatchlab.readers.pglib_uc_writer import document_of, features_lost_in_pglib
 from dispatchlab.readers.tables.assembly import assemble

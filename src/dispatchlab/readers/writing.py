@@ -11,7 +11,8 @@ from zipfile import ZipFile
 from dispatchlab.case import Case
 from dispatchlab.case.features import Scope
 from dispatchlab.errors import InputError, UnsupportedError
-from dispatchlab.files import STAMP, check_directory, rows_as_csv, write_directory, write_stamped
+from dispatchlab.readers.csv_text import rows_as_csv
+from dispatchlab.readers.files import STAMP, check_directory, write_directory, write_stamped
 from dispatchlab.readers.folder import SETTINGS_SHEET, is_case_file
 from dispatchlab.readers.json_case import json_text
 from dispatchlab.readers.loading import load

@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 
 from dispatchlab.case import Case
 from dispatchlab.formulations.formulation import Formulation
-from dispatchlab.formulations.transformation import EVERY_BLOCK
+from dispatchlab.modelling.transformation import EVERY_BLOCK
 
 
 @dataclass(frozen=True, kw_only=True)

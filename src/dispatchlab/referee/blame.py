@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr.visitor import identify_variables
 
 from dispatchlab.case import Schedule
-from dispatchlab.formulations.transformation import transform
+from dispatchlab.modelling.transformation import transform
 from dispatchlab.referee.judging import MARGIN, Finding, clear_violations
 from dispatchlab.referee.trial import RaisedError, Series, Trial
 from dispatchlab.referee.verdict import Row

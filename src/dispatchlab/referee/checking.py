@@ -15,8 +15,8 @@ from dispatchlab.deadline import OutOfTime
 from dispatchlab.errors import InputError, UnsupportedError
 from dispatchlab.formulations.commitment.shared import Component
 from dispatchlab.formulations.formulation import Formulation
-from dispatchlab.formulations.quiet import quiet_pyomo
 from dispatchlab.formulations.selection import slots_needed
+from dispatchlab.modelling.quiet import quiet_pyomo
 from dispatchlab.options import Options
 from dispatchlab.referee import unit_cases
 from dispatchlab.referee.blame import rows_behind

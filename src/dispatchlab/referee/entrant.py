@@ -13,10 +13,10 @@ from dispatchlab.errors import InputError, suggestion
 from dispatchlab.formulations.commitment.shared import Component
 from dispatchlab.formulations.components import COMPONENTS, component
 from dispatchlab.formulations.formulation import Formulation
-from dispatchlab.formulations.model import new_model
 from dispatchlab.formulations.presets import PRESETS
-from dispatchlab.formulations.quiet import quiet_pyomo
 from dispatchlab.formulations.selection import slots_needed
+from dispatchlab.modelling.model import new_model
+from dispatchlab.modelling.quiet import quiet_pyomo
 from dispatchlab.referee.companions import BESIDE, ON_ALONE, USUAL
 
 Choices = Mapping[str, str | Component]

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from dispatchlab.case import Case
 from dispatchlab.errors import InputError
-from dispatchlab.formulations.duties import DutyError
+from dispatchlab.modelling.duties import DutyError
 from dispatchlab.referee.companions import USUAL
 from dispatchlab.referee.entrant import Entrant
 from dispatchlab.referee.trial import RaisedError, RefusedError, Trial

@@ -7,8 +7,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from dispatchlab.errors import InputError
-from dispatchlab.files import check_directory, own_files, write_together
 from dispatchlab.readers import write_case
+from dispatchlab.readers.files import check_directory, own_files, write_together
 from dispatchlab.readers.folder import is_case_file
 from dispatchlab.referee.verdict import Verdict
 from dispatchlab.referee.wording import SCHEDULE_FILE, in_words

@@ -9,21 +9,21 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from dispatchlab.building import model_of
 from dispatchlab.case import Case, Floats, Schedule
 from dispatchlab.errors import UnsupportedError
-from dispatchlab.formulations.context import Role, context
 from dispatchlab.formulations.reserve import has_reserve
-from dispatchlab.formulations.transformation import EVERY_BLOCK, copy_values, without_disjunctions
+from dispatchlab.modelling.building import model_of
+from dispatchlab.modelling.context import Role, context
+from dispatchlab.modelling.transformation import EVERY_BLOCK, copy_values, without_disjunctions
 from dispatchlab.referee.authorship import Watched
 from dispatchlab.referee.entrant import Entrant
 from dispatchlab.referee.warm import SECONDS_A_SOLVE, UndecidedError, WarmProgram
+from dispatchlab.refinement.solution import read_schedule
 from dispatchlab.solvers.catalogue import SOLVERS, is_installed, solver_for
 from dispatchlab.solvers.clock import Clock
 from dispatchlab.solvers.compiler import NotQuadraticError, compile_model
 from dispatchlab.solvers.master import Master
 from dispatchlab.solvers.request import Request
-from dispatchlab.solvers.solution import read_schedule
 
 # By the name of a series: a column a period. NaN leaves a value free.
 Series = Mapping[str, Floats]

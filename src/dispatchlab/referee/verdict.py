@@ -8,7 +8,7 @@ from typing import Any
 
 from dispatchlab.case import Case
 from dispatchlab.referee.judging import Kind
-from dispatchlab.result import Result
+from dispatchlab.results.result import Result
 
 FORMAT = 1
 HULL = "the hull"

@@ -12,7 +12,7 @@ from dispatchlab.referee.entrant import Entrant
 from dispatchlab.referee.judging import Finding, clear_violations
 from dispatchlab.referee.trial import RefusedError
 from dispatchlab.referee.verdict import Fault, Verdict
-from dispatchlab.result import Result
+from dispatchlab.results.result import Result
 
 SCHEDULE_FILE = "schedule.json"
 MOST_ROWS = 10

@@ -17,7 +17,7 @@ from scipy import sparse
 
 from dispatchlab.case import Floats
 from dispatchlab.errors import InputError, UnsupportedError
-from dispatchlab.formulations.context import active_objective
+from dispatchlab.modelling.context import active_objective
 from dispatchlab.solvers.program import Flags, Indices, Products, Program
 from dispatchlab.solvers.scaling import Scale
 

@@ -26,7 +26,7 @@ from pyomo.opt import TerminationCondition as Ended
 
 from dispatchlab.case import Floats
 from dispatchlab.errors import UnsupportedError
-from dispatchlab.formulations.quiet import quiet_pyomo
+from dispatchlab.modelling.quiet import quiet_pyomo
 from dispatchlab.solvers.compiler import Compiled
 from dispatchlab.solvers.convexity import curvature, dual_bound
 from dispatchlab.solvers.dialects import Dialect, dialect

@@ -10,8 +10,8 @@ from pyomo.common.gc_manager import PauseGC
 
 from dispatchlab.case import Floats
 from dispatchlab.case.magnitudes import magnitudes
-from dispatchlab.formulations.context import Role, context
-from dispatchlab.formulations.transformation import copy_values, without_disjunctions
+from dispatchlab.modelling.context import Role, context
+from dispatchlab.modelling.transformation import copy_values, without_disjunctions
 from dispatchlab.solvers.compiler import Compiled, NotQuadraticError, compile_model
 from dispatchlab.solvers.program import Program
 from dispatchlab.solvers.scaling import scale_for

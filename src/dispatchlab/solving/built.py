@@ -13,24 +13,24 @@ from pyomo.core.expr.visitor import identify_variables
 
 from dispatchlab.case import Schedule
 from dispatchlab.case.magnitudes import magnitudes
-from dispatchlab.diagnosis.elastic import blame_changes
 from dispatchlab.errors import UnsupportedError
-from dispatchlab.formulations import changes
 from dispatchlab.formulations.approximation import replaced
-from dispatchlab.formulations.context import Role, active_objective, context, operating_blocks
 from dispatchlab.formulations.cost.tangents import tangents
 from dispatchlab.formulations.cost.terms import quadratic_terms
 from dispatchlab.formulations.losses import hold_between_tangents_and_chords
-from dispatchlab.formulations.transformation import cloned, copy_values
+from dispatchlab.modelling import changes
+from dispatchlab.modelling.context import Role, active_objective, context, operating_blocks
+from dispatchlab.modelling.transformation import cloned, copy_values
 from dispatchlab.options import Options
+from dispatchlab.refinement.attempt import Attempt, Care, Known, attempt
+from dispatchlab.refinement.redispatch import with_grace
+from dispatchlab.refinement.suffixes import derivatives_of, fill_suffixes, require_known_suffixes
+from dispatchlab.refinement.trace import Trace
 from dispatchlab.solvers.clock import Clock
 from dispatchlab.solvers.master import Master
-from dispatchlab.solvers.redispatch import with_grace
 from dispatchlab.solvers.request import Request
-from dispatchlab.solvers.suffixes import derivatives_of, fill_suffixes, require_known_suffixes
-from dispatchlab.solving.attempt import Attempt, Care, Known, attempt
+from dispatchlab.solving.diagnosis.elastic import blame_changes
 from dispatchlab.solving.problem import CaseProblem
-from dispatchlab.solving.trace import Trace
 from dispatchlab.verify import Audit, Violation, audit
 
 RELAXED_STATUSES = (

@@ -10,12 +10,12 @@ from dispatchlab.case.costless import without_costs
 from dispatchlab.case.magnitudes import magnitudes
 from dispatchlab.errors import InputError
 from dispatchlab.options import Options
-from dispatchlab.result import Result
+from dispatchlab.results.result import Result
 from dispatchlab.solvers.clock import Clock
 from dispatchlab.solving.problem import CaseProblem
 from dispatchlab.solving.verdicts import settle
-from dispatchlab.status import relative_gap
 from dispatchlab.verify import audit
+from dispatchlab.verify.status import relative_gap
 
 NOT_THE_CHEAPEST = "Another schedule with the same emission may cost less."
 
@@ -43,15 +43,15 @@ def cleanest(case: Case, options: Options, clock: Clock) -> Result:
     clean = replace(without_costs(case), emission_price=1.0)
     first = replace(options, progress=None, gap=options.gap / 2)
     least = settle(CaseProblem(clean, first, chosen_for=replace(case, emission_price=1.0)), clock)
-    found = audit(case, least._audit.schedule) if least._audit else None
-    result = replace(least._unproven(), case=case, emission_bound=least.bound, _audit=found)
-    if not least.verified or least._audit is None:
+    found = audit(case, least.audit.schedule) if least.audit else None
+    result = replace(least.unproven(), case=case, emission_bound=least.bound, audit=found)
+    if not least.verified or least.audit is None:
         return result
     if case.scenarios:
         # A cap holds in each scenario, so none can hold the expected emission at its least.
         return replace(result, objective=result.emission, notes=(*result.notes, NOT_THE_CHEAPEST))
     capped = replace(case, emission_cap=least.emission)
-    cheapest = settle(_TieBreak(capped, replace(first, start=least._audit.schedule)), clock)
+    cheapest = settle(_TieBreak(capped, replace(first, start=least.audit.schedule)), clock)
     negligible = magnitudes(clean).negligible_cost
 
     def is_proven(emission: float | None) -> bool:
@@ -59,8 +59,8 @@ def cleanest(case: Case, options: Options, clock: Clock) -> Result:
         return gap is not None and gap <= options.gap
 
     keeps_the_proof = is_proven(cheapest.emission) or not is_proven(least.emission)
-    if cheapest.verified and cheapest._audit and keeps_the_proof:
-        result = replace(result, _audit=audit(case, cheapest._audit.schedule))
+    if cheapest.verified and cheapest.audit and keeps_the_proof:
+        result = replace(result, audit=audit(case, cheapest.audit.schedule))
     is_cheapest = cheapest.status == "optimal" and keeps_the_proof
     emission = result.emission
     bound = None if least.bound is None or emission is None else min(least.bound, emission)

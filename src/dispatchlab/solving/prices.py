@@ -5,17 +5,18 @@ from functools import partial
 
 import numpy as np
 
-from dispatchlab.building import model_of
 from dispatchlab.case import Case, Schedule
+from dispatchlab.case.price_table import PriceTable
 from dispatchlab.case.reserves import SPINNING, has_products
 from dispatchlab.deadline import OutOfTime
 from dispatchlab.formulations.formulation import Formulation
-from dispatchlab.hull.dual import AT_THE_MAXIMUM, Dual
+from dispatchlab.modelling.building import model_of
 from dispatchlab.options import SMALLEST_GAP
-from dispatchlab.solvers.prices import PriceTable, prices_of
-from dispatchlab.solvers.redispatch import for_pricing, with_grace
-from dispatchlab.solvers.refinement import Refinement
+from dispatchlab.refinement.loop import Refinement
+from dispatchlab.refinement.prices import prices_of
+from dispatchlab.refinement.redispatch import for_pricing, with_grace
 from dispatchlab.solvers.request import Request
+from dispatchlab.strategies.hull.dual import AT_THE_MAXIMUM, Dual
 from dispatchlab.verify import audit
 
 # Prices that the time limit leaves further from the maximum say little of the hull's.

@@ -6,27 +6,30 @@ from typing import Any, cast, get_args
 
 import numpy as np
 
+from dispatchlab.case import Case
+from dispatchlab.case.features import WEIGHTS
 from dispatchlab.case.magnitudes import magnitudes
+from dispatchlab.case.price_table import PriceTable
 from dispatchlab.deadline import OutOfTime
 from dispatchlab.errors import InputError, UnsupportedError
 from dispatchlab.formulations.formulation import Formulation
-from dispatchlab.hull.dual import Dual
-from dispatchlab.hull.fleet import SCOPE
-from dispatchlab.hull.market import Market
-from dispatchlab.hull.opportunity import most_profits
-from dispatchlab.hull.own_model import OwnModel
 from dispatchlab.options import Options, Pricing
-from dispatchlab.result import Result
+from dispatchlab.refinement.attempt import NO_PRICES
+from dispatchlab.refinement.prices import UNFINISHED
+from dispatchlab.refinement.redispatch import with_grace
+from dispatchlab.results.result import Result
 from dispatchlab.solvers.clock import Clock
-from dispatchlab.solvers.prices import UNFINISHED, PriceTable
-from dispatchlab.solvers.redispatch import with_grace
 from dispatchlab.solvers.request import Request
 from dispatchlab.solvers.suiting import formulation_for
-from dispatchlab.solving.attempt import NO_PRICES
 from dispatchlab.solving.prices import SHORT_OF_THE_HULL, fixed_prices, hull_prices, relaxed_prices
 from dispatchlab.solving.problem import CaseProblem
-from dispatchlab.solving.verdicts import UNPROVEN, settle, with_prices
-from dispatchlab.status import judged
+from dispatchlab.solving.verdicts import UNPROVEN, settle
+from dispatchlab.strategies.hull.dual import Dual
+from dispatchlab.strategies.hull.fleet import SCOPE
+from dispatchlab.strategies.hull.market import Market
+from dispatchlab.strategies.hull.opportunity import most_profits
+from dispatchlab.strategies.hull.own_model import OwnModel
+from dispatchlab.verify.status import judged
 
 # Of the time limit, the search leaves this much for the prices.
 SHARE_FOR_PRICING = 0.25
@@ -46,11 +49,11 @@ def settle_and_price(problem: CaseProblem, clock: Clock) -> Result:
     if options.pricing is None or (options.pricing == "fixed" and problem.case.scenarios):
         return settle(problem, clock)
     options.refuse(("relax",), "pricing settles a schedule, and a relaxation has none")
-    SCOPE.require(problem.case)
+    _require_priceable(problem.case, options.pricing)
     with clock.holding_back(0 if options.pricing == "fixed" else SHARE_FOR_PRICING):
         result = settle(problem, clock)
     if not result.verified:
-        return replace(result._unpriced(), pricing=options.pricing)
+        return replace(result.unpriced(), pricing=options.pricing)
     started, request = clock.elapsed, Request(clock, threads=options.threads)
     dual = problem.hull.dual if problem.hull else None
     result = _priced(result, options.pricing, problem.formulation, request, dual)
@@ -63,10 +66,19 @@ def repriced(result: Result, pricing: str, time_limit: float) -> Result:
     Options(pricing=cast("Pricing", pricing), time_limit=time_limit)
     if not result.verified:
         raise InputError(f"only a verified schedule has prices, and the status is {result.status}")
-    SCOPE.require(result.case)
+    _require_priceable(result.case, pricing)
     clock = Clock(time_limit)
     with clock.hearing_ctrl_c():
         return _priced(result, pricing, _formulation_of(result), Request(clock))
+
+
+def _require_priceable(case: Case, kind: str) -> None:
+    if case.weights and kind == "convex-hull":
+        raise UnsupportedError(
+            f"{case.name} weights its periods, which convex-hull prices cannot take: ask for fixed "
+            "or relaxed ones"
+        )
+    replace(SCOPE, handles=SCOPE.handles | WEIGHTS).require(case)
 
 
 def _formulation_of(result: Result) -> Formulation | None:
@@ -85,35 +97,35 @@ def _priced(
     request: Request,
     dual: Dual | None = None,
 ) -> Result:
-    assert result._audit is not None
+    assert result.audit is not None
     case, hull_bound, notes = result.case, None, _not_on_prices(result.notes)
-    fixed = result if result.pricing == "fixed" else result._with_fixed_prices
-    if kind == "fixed" and fixed is not None and fixed._prices is not None:
+    fixed = result if result.pricing == "fixed" else result.with_fixed_prices
+    if kind == "fixed" and fixed is not None and fixed.price_table.energy is not None:
         # A convex-hull bound that was found since then still stands.
         proof: dict[str, Any] = {"status": result.status, "bound": result.bound}
         return _with_opportunities(replace(fixed, notes=notes, **proof), request)
     if kind == "fixed":
         # They are the same under every formulation that is exact.
         formulation = formulation or formulation_for(case, Options())[0]
-        table = fixed_prices(case, formulation, result._audit.schedule, request)
-    elif kind == "relaxed" and formulation is None:
-        table = PriceTable(notes=(NOT_PRICED.format(kind) + OWN_COMPONENTS,))
+        table = fixed_prices(case, formulation, result.audit.schedule, request)
     elif kind == "relaxed":
-        table = relaxed_prices(case, formulation, request)
+        unknown = PriceTable(notes=(NOT_PRICED.format(kind) + OWN_COMPONENTS,))
+        table = relaxed_prices(case, formulation, request) if formulation else unknown
     else:
         dual = _dual_near(fixed or result, request, dual)
         table = hull_prices(dual, request) if dual else None
         if dual and table:
-            _, hull_bound, doubt = judged(result._audit, dual.bound, 0, dual.negligible)
+            _, hull_bound, doubt = judged(result.audit, dual.bound, 0, dual.negligible)
             table = PriceTable(notes=doubt) if doubt else table
     cause = TOO_LATE if request.clock.expired() else NO_DUALS
     table = table or PriceTable(notes=(NOT_PRICED.format(kind) + cause,))
     priced = replace(
-        with_prices(result._unpriced(), table),
+        result.unpriced(),
+        price_table=table,
         pricing=kind,
         hull_bound=hull_bound,
         notes=(*notes, *table.notes),
-        _with_fixed_prices=None if kind == "fixed" else fixed,
+        with_fixed_prices=None if kind == "fixed" else fixed,
     )
     return _with_opportunities(priced, request)
 
@@ -142,17 +154,17 @@ def _dual_near(result: Result, request: Request, dual: Dual | None) -> Dual | No
         except OutOfTime:
             return None
     dual.ceiling = min(dual.ceiling, result.cost)
-    if result._prices is not None and result.problem == "dispatch":
-        dual.try_prices(result._price_vector(dual.market), request)
+    if result.price_table.energy is not None and result.problem == "dispatch":
+        dual.try_prices(result.price_vector(dual.market), request)
     return dual
 
 
 def _with_opportunities(result: Result, request: Request) -> Result:
-    is_known = result._most_profits is not None and np.isfinite(result._most_profits).all()
-    if result._prices is None or is_known:
+    is_known = result.most_profits is not None and np.isfinite(result.most_profits).all()
+    if result.price_table.energy is None or is_known or not SCOPE.covers(result.case):
         return result
     market, request = Market.of(result.case), with_grace(request)
-    prices = result._price_vector(market)
+    prices = result.price_vector(market)
 
     def by_model(name: str) -> float:
         is_late = request.clock.expired()
@@ -160,13 +172,13 @@ def _with_opportunities(result: Result, request: Request) -> Result:
 
     most = most_profits(market, prices, by_model, request.clock.remaining)
     notes = [NO_OPPORTUNITIES] * (not np.isfinite(most).all())
-    return replace(result, _most_profits=most, notes=(*result.notes, *notes))
+    return replace(result, most_profits=most, notes=(*result.notes, *notes))
 
 
 def _with_hull_bound(result: Result, gap: float) -> Result:
-    if result.hull_bound is None or result._audit is None:
+    if result.hull_bound is None or result.audit is None:
         return result
     known = max(result.hull_bound, -inf if result.bound is None else result.bound)
-    status, bound, _ = judged(result._audit, known, gap, magnitudes(result.case).negligible_cost)
+    status, bound, _ = judged(result.audit, known, gap, magnitudes(result.case).negligible_cost)
     notes = tuple(n for n in result.notes if not (status == "optimal" and UNPROVEN in n))
     return replace(result, status=status, bound=bound, notes=notes)

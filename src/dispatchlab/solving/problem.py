@@ -7,26 +7,27 @@ from math import inf
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
-from dispatchlab.accelerations.clusters import aggregate, merge, split, sums_exactly
-from dispatchlab.accelerations.order import in_order, order_identical_units
-from dispatchlab.building import model_of
 from dispatchlab.case import Case, Schedule
 from dispatchlab.deadline import OutOfTime
-from dispatchlab.diagnosis.elastic import diagnose
-from dispatchlab.diagnosis.evident import evident_causes
-from dispatchlab.diagnosis.feasibility import any_schedule
 from dispatchlab.formulations.selection import only_as_needed
+from dispatchlab.modelling.building import model_of
 from dispatchlab.options import Options
+from dispatchlab.refinement.attempt import Attempt, Care, Known, attempt
+from dispatchlab.refinement.loop import Incumbent
+from dispatchlab.refinement.solution import values_of
+from dispatchlab.refinement.trace import Trace
 from dispatchlab.solvers.clock import Clock
-from dispatchlab.solvers.refinement import Incumbent
-from dispatchlab.solvers.solution import values_of
 from dispatchlab.solvers.suiting import formulation_for
-from dispatchlab.solving import by_search, from_the_hull
-from dispatchlab.solving.attempt import Attempt, Care, Known, attempt
-from dispatchlab.solving.by_search import BySearch
-from dispatchlab.solving.from_the_hull import FromTheHull
+from dispatchlab.solving.diagnosis.elastic import diagnose
+from dispatchlab.solving.diagnosis.evident import evident_causes
+from dispatchlab.solving.diagnosis.feasibility import any_schedule
 from dispatchlab.solving.sparing import sparing
-from dispatchlab.solving.trace import Trace
+from dispatchlab.strategies.clusters import aggregate, merge, split, sums_exactly
+from dispatchlab.strategies.hull import strategy as from_the_hull
+from dispatchlab.strategies.hull.strategy import FromTheHull
+from dispatchlab.strategies.nonconvex import strategy as by_search
+from dispatchlab.strategies.nonconvex.strategy import BySearch
+from dispatchlab.strategies.order import in_order, order_identical_units
 from dispatchlab.verify import Audit, audit
 
 

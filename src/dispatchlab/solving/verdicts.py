@@ -8,15 +8,14 @@ from dataclasses import replace
 from math import inf
 
 from dispatchlab.case.magnitudes import magnitudes
-from dispatchlab.result import Result
+from dispatchlab.refinement.attempt import NOTHING, Attempt, Care, Known
+from dispatchlab.refinement.trace import Trace
+from dispatchlab.results.result import Result
 from dispatchlab.solvers.catalogue import solver_named
 from dispatchlab.solvers.clock import Clock
-from dispatchlab.solvers.prices import PriceTable
-from dispatchlab.solving.attempt import NOTHING, Attempt, Care, Known
 from dispatchlab.solving.problem import CaseProblem
-from dispatchlab.solving.trace import Trace
-from dispatchlab.status import contradiction, contradicts, judged
 from dispatchlab.verify import audit
+from dispatchlab.verify.status import contradiction, contradicts, judged
 
 OWN_COMPONENTS = (
     "The bound holds only if your components cut off no valid schedule: `dispatchlab check` looks "
@@ -36,21 +35,6 @@ START_UNUSED = "The start was not used: no schedule with its statuses and fuels 
 
 def settle(problem: CaseProblem, clock: Clock) -> Result:
     return _Verdicts(problem, clock).settle()
-
-
-def with_prices(result: Result, prices: PriceTable) -> Result:
-    return replace(
-        result,
-        emission_shadow_price=prices.emission,
-        budget_prices=prices.budgets,
-        _prices=prices.energy,
-        _reserve_prices=prices.reserve,
-        _product_prices=prices.products,
-        _scenarios={
-            name: with_prices(Result(case=result.case.scenario(name), status="feasible"), own)
-            for name, own in prices.scenarios.items()
-        },
-    )
 
 
 class _Verdicts:
@@ -159,8 +143,8 @@ class _Verdicts:
         if best is not None and (chosen.verified or chosen.ending == "solved"):
             status, bound, _ = judged(best.audit, bound, self.problem.options.gap, self.negligible)
             notes = () if status == "optimal" else notes
-            result = replace(result, status=status, objective=best.objective, _audit=best.audit)
-            result = with_prices(result, chosen.prices)
+            result = replace(result, status=status, objective=best.objective, audit=best.audit)
+            result = replace(result, price_table=chosen.prices)
             notes += chosen.prices.notes
         elif last.relaxed is not None and last.ending != "infeasible":
             result = replace(result, status="relaxation", objective=last.relaxed)

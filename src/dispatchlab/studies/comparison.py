@@ -7,16 +7,21 @@ from typing import Any
 
 import pandas as pd
 
-from dispatchlab.api import Source, load, solve
-from dispatchlab.baselines import METHODS
+from dispatchlab.api import solve
 from dispatchlab.case import Case
 from dispatchlab.case.magnitudes import Magnitudes, magnitudes
 from dispatchlab.errors import InputError, UnsupportedError
 from dispatchlab.formulations.formulation import Formulation
 from dispatchlab.formulations.presets import PRESETS
 from dispatchlab.formulations.selection import presets_for
-from dispatchlab.hull.dual import AT_THE_MAXIMUM, Dual
-from dispatchlab.hull.fleet import SCOPE as HULL
+from dispatchlab.methods.catalogue import METHODS
+from dispatchlab.methods.own.loading import (
+    counts_evaluations,
+    is_own,
+    is_seeded,
+    name_of,
+    own_method,
+)
 from dispatchlab.options import (
     SMALLEST_GAP,
     MethodChoice,
@@ -25,19 +30,15 @@ from dispatchlab.options import (
     SolveOptions,
     checked,
 )
-from dispatchlab.own_method.loading import (
-    counts_evaluations,
-    is_own,
-    is_seeded,
-    name_of,
-    own_method,
-)
-from dispatchlab.result import Result
+from dispatchlab.readers.sources import Source, load
+from dispatchlab.results.result import Result
 from dispatchlab.solvers.catalogue import SOLVERS, is_installed, solver_named
 from dispatchlab.solvers.clock import Clock
 from dispatchlab.solvers.request import Request
 from dispatchlab.solvers.suiting import formulation_for
-from dispatchlab.status import contradicts, judged, relative_gap
+from dispatchlab.strategies.hull.dual import AT_THE_MAXIMUM, Dual
+from dispatchlab.strategies.hull.fleet import SCOPE as HULL
+from dispatchlab.verify.status import contradicts, judged, relative_gap
 
 COLUMNS = (
     *("formulation", "solver", "method", "status", "cost", "excess", "bound", "gap", "lp_bound"),
@@ -199,10 +200,10 @@ def _with_lp_bound(result: Result, relaxed: Result, gap: float) -> dict[str, Any
     figures: dict[str, Any] = {"lp_bound": relaxed.bound}
     if relaxed.bound is None or (result.bound is not None and result.bound >= relaxed.bound):
         return figures
-    if result._audit is None:
+    if result.audit is None:
         return figures | {"bound": relaxed.bound}
     negligible = magnitudes(result.case).negligible_cost
-    status, bound, _ = judged(result._audit, relaxed.bound, gap, negligible)
+    status, bound, _ = judged(result.audit, relaxed.bound, gap, negligible)
     better = replace(result, status=status, bound=bound)
     return figures | {"status": status, "bound": bound, "gap": better.gap}
 

@@ -17,10 +17,10 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo.repn.plugins.nl_writer import NLWriter
 
 from dispatchlab.errors import InputError, UnsupportedError
-from dispatchlab.files import STAMP, write_directory, write_stamped
-from dispatchlab.formulations.context import active_objective, context
-from dispatchlab.formulations.quiet import quiet_pyomo
-from dispatchlab.formulations.transformation import without_disjunctions
+from dispatchlab.modelling.context import active_objective, context
+from dispatchlab.modelling.quiet import quiet_pyomo
+from dispatchlab.modelling.transformation import without_disjunctions
+from dispatchlab.readers.files import STAMP, write_directory, write_stamped
 
 SUFFIXES = (".mps", ".lp", ".nl", ".mps.gz", ".lp.gz")
 # CBC takes names of 100 characters, Pyomo adds a few to a row's, and readers limit a line too.

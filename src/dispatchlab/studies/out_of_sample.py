@@ -5,19 +5,19 @@ from time import perf_counter
 from typing import Any
 
 from dispatchlab.case import Case
-from dispatchlab.case.scenarios import expectation, probabilities
+from dispatchlab.case.price_table import expected_prices
+from dispatchlab.case.scenarios import probabilities
 from dispatchlab.case.stages import Commitment, holding
 from dispatchlab.errors import InputError
 from dispatchlab.options import SolveOptions, checked
 from dispatchlab.readers.commitments import read_commitment
-from dispatchlab.result import Result
+from dispatchlab.results.result import Result
 from dispatchlab.studies.parallel import Workers, with_changes
 from dispatchlab.verify.audit import audit, together
 
 REDISPATCHED = "Only the commitment was taken from the schedule. All else was chosen anew{}."
 UNPROVEN = "The dispatch is not proven the cheapest for this commitment{}."
 PRICE_IT = "To give such scenarios a cost, set a shed_price or a surplus_price in the case."
-PRICES = ("_prices", "_reserve_prices", "_product_prices", "emission_shadow_price", "budget_prices")
 
 
 def try_commitment(
@@ -75,9 +75,9 @@ def redispatched(
 def _judged(case: Case, commitment: Commitment, held: Result) -> Result:
     """By the scenario itself, which does not hold the statuses."""
     result = replace(held, case=case, bound=None, error_bound=None, trace=())
-    if held._audit is None:
+    if held.audit is None:
         return result
-    on = dict(zip(case.units, held._audit.schedule.on, strict=True))
+    on = dict(zip(case.units, held.audit.schedule.on, strict=True))
     clashes = [
         f"period {t}: unit {g} is held {'on' if on[g][t - 1] else 'off'}, against the commitment"
         for g, statuses in commitment.items()
@@ -85,27 +85,21 @@ def _judged(case: Case, commitment: Commitment, held: Result) -> Result:
         if status != on[g][t - 1]
     ]
     if clashes:
-        return replace(
-            result._unproven(), status="infeasible", diagnosis=(clashes[0],), _audit=None
-        )
-    found = audit(case, held._audit.schedule)
-    return replace(result, status="violated" if found.violations else "feasible", _audit=found)
+        return replace(result.unproven(), status="infeasible", diagnosis=(clashes[0],), audit=None)
+    found = audit(case, held.audit.schedule)
+    return replace(result, status="violated" if found.violations else "feasible", audit=found)
 
 
 def _together(case: Case, results: dict[str, Result]) -> Result:
     first = next(iter(results.values()))
     how = {key: getattr(first, key) for key in ("formulation", "slots", "segments", "solver")}
-    result = Result(case=case, status="no_solution", _scenarios=results, **how)
+    result = Result(case=case, status="no_solution", solved_scenarios=results, **how)
     if causes := [f"scenario '{s}', {c}" for s, own in results.items() for c in own.diagnosis[:1]]:
         return replace(result, status="infeasible", diagnosis=tuple(causes), notes=(PRICE_IT,))
-    audits = {name: own._audit for name, own in results.items() if own._audit}
+    audits = {name: own.audit for name, own in results.items() if own.audit}
     if len(audits) < len(case.scenarios):
         return result
-    found, prices = together(case, audits), {}
-    if all(own._prices is not None for own in results.values()):
-        prices = {
-            key: expectation({s: getattr(r, key) for s, r in results.items()}, probabilities(case))
-            for key in PRICES
-        }
-    status = "violated" if found.violations else "feasible"
-    return replace(result, status=status, _audit=found, **prices)  # type: ignore[arg-type]
+    found, prices = together(case, audits), {s: own.price_table for s, own in results.items()}
+    if all(own.energy is not None for own in prices.values()):
+        result = replace(result, price_table=expected_prices(prices, probabilities(case)))
+    return replace(result, status="violated" if found.violations else "feasible", audit=found)

@@ -12,14 +12,15 @@ from math import inf
 from pathlib import Path
 from typing import Any, cast
 
-from dispatchlab.api import _with_start, load, solve
+from dispatchlab.api import _with_start, solve
 from dispatchlab.case import Case
 from dispatchlab.errors import InputError
+from dispatchlab.methods.own.loading import is_own, own_method
 from dispatchlab.options import SolveOptions, checked
-from dispatchlab.own_method.loading import is_own, own_method
+from dispatchlab.readers.sources import load
 from dispatchlab.readers.text import read_text
-from dispatchlab.result import Result
-from dispatchlab.saved_result import stored_result
+from dispatchlab.results.result import Result
+from dispatchlab.results.saved import stored_result
 from dispatchlab.studies.bench import executors
 from dispatchlab.studies.bench.run import GRACE_SECONDS, GRACE_SHARE, NOT_APPLICABLE, Outcome, Run
 

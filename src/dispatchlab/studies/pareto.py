@@ -12,11 +12,12 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 import pandas as pd
 
-from dispatchlab.api import Source, load, solve
+from dispatchlab.api import solve
 from dispatchlab.case import Case
 from dispatchlab.errors import InputError, UnsupportedError
 from dispatchlab.options import SolveOptions, checked
-from dispatchlab.result import Result
+from dispatchlab.readers.sources import Source, load
+from dispatchlab.results.result import Result
 from dispatchlab.studies.parallel import Task, Workers
 
 if TYPE_CHECKING:
@@ -58,7 +59,7 @@ class Front:
         return table.astype({key: float for key in table.columns if key != "status"})
 
     def plot(self) -> "Figure":
-        from dispatchlab.plots.front import front_picture
+        from dispatchlab.results.plots.front import front_picture
 
         return front_picture(self.table, self.case.name, self.case.currency)
 
@@ -132,7 +133,7 @@ def _undominated(point: Result, cleaner: Result) -> Result:
     if not is_cleaner or cleaner.cost > point.cost + ROUNDING * abs(point.cost):
         return point
     bound = None if point.bound is None else min(point.bound, cleaner.cost)
-    return replace(point._unproven(), bound=bound, objective=cleaner.cost, _audit=cleaner._audit)
+    return replace(point.unproven(), bound=bound, objective=cleaner.cost, audit=cleaner.audit)
 
 
 def _cleanest_point(case: Case, cleanest: Result, options: SolveOptions) -> Result:

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any, Unpack, cast
 
 import pandas as pd
 
-from dispatchlab.api import Source, load, solve
+from dispatchlab.api import solve
 from dispatchlab.case import Case
 from dispatchlab.errors import InputError, suggestion
 from dispatchlab.options import SolveOptions, checked
-from dispatchlab.result import Result
+from dispatchlab.readers.sources import Source, load
+from dispatchlab.results.result import Result
 from dispatchlab.studies.parallel import Workers
 from dispatchlab.studies.sweep_parameters import PARAMETERS, SCOPE, Change
 
@@ -90,8 +91,8 @@ def sweep(
 
 def plot_sweep(table: pd.DataFrame) -> "Figure":
     """The picture of a table from `sweep`."""
-    from dispatchlab.plots import style
-    from dispatchlab.plots.studies import convergence, sweep_lines
+    from dispatchlab.results.plots import style
+    from dispatchlab.results.plots.studies import convergence, sweep_lines
 
     if "label" not in table.attrs:
         raise InputError("plot_sweep takes a table from dispatchlab.sweep")

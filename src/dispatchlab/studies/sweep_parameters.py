@@ -7,13 +7,10 @@ from math import inf, isfinite
 from dispatchlab.case import Case, ExchangeLimits, Store, Tie
 from dispatchlab.case.devices import in_each_period
 from dispatchlab.case.features import (
+    DETERMINISTIC,
     EFFICIENCY,
-    FORMAT_1,
     LABELS,
-    OTHER_TOOLS,
-    REAL_SYSTEMS,
     SCENARIOS,
-    WEIGHTS,
     Scope,
 )
 from dispatchlab.case.profiles import mapped
@@ -24,7 +21,7 @@ from dispatchlab.errors import InputError, suggestion
 # A step must change every field that states its quantity, such as each limit of a tie.
 SCOPE = Scope(
     "a sweep",
-    handles=FORMAT_1 | REAL_SYSTEMS | OTHER_TOOLS | WEIGHTS | SCENARIOS | EFFICIENCY,
+    handles=DETERMINISTIC | SCENARIOS | EFFICIENCY,
     ignores=LABELS,
 )
 

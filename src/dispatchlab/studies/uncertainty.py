@@ -6,14 +6,16 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
-from dispatchlab.api import Source, load, solve
+from dispatchlab.api import solve
 from dispatchlab.case import Case
+from dispatchlab.case.outages import refuse_splitting_outages
 from dispatchlab.case.scenarios import expectation, probabilities, shared_units
 from dispatchlab.case.stages import mean_scenario
-from dispatchlab.diagnosis.scenarios import missing_prices
 from dispatchlab.errors import InputError
 from dispatchlab.options import SolveOptions
-from dispatchlab.result import Result
+from dispatchlab.readers.sources import Source, load
+from dispatchlab.results.result import Result
+from dispatchlab.solving.diagnosis.scenarios import missing_prices
 from dispatchlab.studies.out_of_sample import redispatched, require_least_cost
 from dispatchlab.studies.parallel import Workers, with_changes
 
@@ -122,7 +124,7 @@ class Uncertainty:
         return tuple(dict.fromkeys([*notes, *(n for r in others for n in _doubts(r))]))
 
     def plot(self) -> "Figure":
-        from dispatchlab.plots.scenarios import commitments_compared
+        from dispatchlab.results.plots.scenarios import commitments_compared
 
         return commitments_compared(self.case, self.by_scenario)
 
@@ -161,6 +163,7 @@ def uncertainty(
     `jobs` processes, or on the Dask `scheduler`. `track` is told of each step as it begins.
     """
     case, options = with_changes(load(case), options)
+    refuse_splitting_outages(case)
     if not case.scenarios:
         raise InputError(
             f"{case.name} has no scenarios: add a table scenarios, and a column scenario to its "

@@ -8,13 +8,10 @@ from numpy.typing import NDArray
 
 from dispatchlab.case import Case, Floats, Schedule
 from dispatchlab.case.features import (
+    DETERMINISTIC,
     EFFICIENCY,
-    FORMAT_1,
     LABELS,
-    OTHER_TOOLS,
-    REAL_SYSTEMS,
     SCENARIOS,
-    WEIGHTS,
     Scope,
 )
 from dispatchlab.case.magnitudes import USUAL_TOLERANCE, magnitudes
@@ -36,7 +33,7 @@ from dispatchlab.verify.violation import Binding, Violation
 TOLERANCE = USUAL_TOLERANCE
 SCOPE = Scope(
     "the verifier",
-    handles=FORMAT_1 | REAL_SYSTEMS | OTHER_TOOLS | WEIGHTS | SCENARIOS,
+    handles=DETERMINISTIC | SCENARIOS,
     ignores=LABELS | EFFICIENCY,
 )
 

@@ -9,13 +9,10 @@ from dispatchlab.case import Case, Unit
 from dispatchlab.case.case_rules import NUMBER_SETTINGS
 from dispatchlab.case.devices import DEVICE_KINDS, DeviceKind
 from dispatchlab.case.features import (
+    DETERMINISTIC,
     EFFICIENCY,
-    FORMAT_1,
     LABELS,
-    OTHER_TOOLS,
-    REAL_SYSTEMS,
     SCENARIOS,
-    WEIGHTS,
 )
 from dispatchlab.case.timestamps import shown
 from dispatchlab.case.unit import DEFAULT_AREA
@@ -39,7 +36,7 @@ _LEADING: dict[str, tuple[str, ...]] = {
     "requirements": ("product", "period", "scenario"),
 }
 # What the tables state. A field that is in no group here is refused by whatever writes them.
-IN_TABLES = FORMAT_1 | REAL_SYSTEMS | OTHER_TOOLS | WEIGHTS | SCENARIOS | EFFICIENCY | LABELS
+IN_TABLES = DETERMINISTIC | SCENARIOS | EFFICIENCY | LABELS
 
 
 def settings_of(case: Case) -> dict[str, object]:

@@ -9,11 +9,11 @@ from functools import partial
 from glob import glob
 from pathlib import Path
 
-from dispatchlab import api, instances
+from dispatchlab import instances
 from dispatchlab.case import Case
 from dispatchlab.errors import InputError
-from dispatchlab.readers import orlib, pglib_files, rts_gmlc
-from dispatchlab.scaling import names as scaled
+from dispatchlab.readers import orlib, pglib_files, rts_gmlc, sources
+from dispatchlab.readers import scaled_names as scaled
 from dispatchlab.studies.bench.plan import Entry, Plan
 
 
@@ -29,7 +29,7 @@ def load_cases(plan: Plan) -> dict[str, Case]:
                 if origins.setdefault(name, origin) != origin:
                     raise InputError(f"'{name}' names two cases: give each its own name, or none")
                 if name not in cases:
-                    case = api.load(_source(plan.path.parent, source), **entry.settings)
+                    case = sources.load(_source(plan.path.parent, source), **entry.settings)
                     cases[name] = _with_paths_from(plan.path.parent, case)
         except InputError as error:
             faults += [f"{plan.path}: cases: {fault}" for fault in error.faults]
@@ -72,10 +72,10 @@ def _pglib_names(entry: str) -> Iterator[str]:
 
 
 def _load(folder: Path, name: str, coefficients: str | None = None) -> Case:
-    return api.load(_source(folder, name, coefficients))
+    return sources.load(_source(folder, name, coefficients))
 
 
-def _source(folder: Path, name: str, coefficients: str | None = None) -> api.Source:
+def _source(folder: Path, name: str, coefficients: str | None = None) -> sources.Source:
     if name.startswith(scaled.PREFIXES):
         return scaled.scaled_case(name, partial(_load, folder), coefficients)
     is_named = name.startswith((*pglib_files.PREFIXES, orlib.PREFIX)) or name in instances.folders()

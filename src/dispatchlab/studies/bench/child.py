@@ -87,14 +87,14 @@ def _solve(run: Run, packed_case: bytes, copies: dict[str, Path]) -> Outcome:
         # Pyomo's own interfaces to other solvers may need it, and would import it on the clock.
         spare_the_import_of_scipy_stats()
     from dispatchlab.api import solve
-    from dispatchlab.own_method.running import NO_BOUND
+    from dispatchlab.methods.own.running import NO_BOUND
 
     options = dict(run.options)
     if "log" in run.keep:
         options["log"] = True
     if not options.get("method"):
         # Imports are no part of the time that is measured.
-        import_module("dispatchlab.solving")
+        import_module("dispatchlab.solving.pricing")
         import_module("scipy.optimize")
         import_module("dispatchlab.solvers.catalogue").is_installed(options["solver"] or "highs")
     if options.get("method"):
@@ -133,7 +133,7 @@ def _own_component(slot: str, choice: Any, copies: dict[str, Path]) -> Any:
 
 
 def _own_method(name: str, copies: dict[str, Path]) -> Any:
-    from dispatchlab.own_method.loading import own_method
+    from dispatchlab.methods.own.loading import own_method
 
     file, _, function = name.rpartition(":")
     return replace(own_method(f"{copies[file]}:{function}"), name=name) if file in copies else name

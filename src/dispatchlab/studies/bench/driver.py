@@ -13,11 +13,12 @@ import pandas as pd
 
 from dispatchlab.case import Case
 from dispatchlab.errors import InputError, UnsupportedError
-from dispatchlab.files import check_directory, csv_text, write_directory
 from dispatchlab.readers.case_folders import refuse_case_folder
-from dispatchlab.report.folder import file_names, write_report
-from dispatchlab.result import Result
-from dispatchlab.saved_result import load_result
+from dispatchlab.readers.csv_text import csv_text
+from dispatchlab.readers.files import check_directory, write_directory
+from dispatchlab.results.report.folder import file_names, write_report
+from dispatchlab.results.result import Result
+from dispatchlab.results.saved import load_result
 from dispatchlab.solvers.catalogue import SOLVERS, solver_named
 from dispatchlab.studies.bench import executors
 from dispatchlab.studies.bench.cases import load_cases

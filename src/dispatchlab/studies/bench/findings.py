@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from dispatchlab.errors import InputError, UnsupportedError, suggestion
-from dispatchlab.report.folder import records
-from dispatchlab.report.markup import cells
-from dispatchlab.report.narrowing import narrowed
-from dispatchlab.report.page import ROOM, Report
-from dispatchlab.result import Trace
+from dispatchlab.results.report.folder import records
+from dispatchlab.results.report.markup import cells
+from dispatchlab.results.report.narrowing import narrowed
+from dispatchlab.results.report.page import ROOM, Report
+from dispatchlab.results.result import Trace
 from dispatchlab.studies.bench import conclusions, effects, ranking, standings, strength, summary
 from dispatchlab.studies.bench.crossing import Combination
 from dispatchlab.studies.bench.measures import Measure, measures_of

@@ -9,8 +9,8 @@ from dispatchlab.case import Case
 from dispatchlab.errors import InputError, UnsupportedError
 from dispatchlab.formulations.formulation import Formulation
 from dispatchlab.formulations.selection import PURPOSE, slots_needed
+from dispatchlab.methods.own.loading import counts_evaluations, is_seeded
 from dispatchlab.options import Options
-from dispatchlab.own_method.loading import counts_evaluations, is_seeded
 from dispatchlab.solvers.catalogue import SOLVERS, is_installed, options_of, solver_named
 from dispatchlab.solvers.suiting import formulation_for
 from dispatchlab.studies.bench.crossing import Combination, combinations, misfit, slot_named

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from dispatchlab.files import write_directory
+from dispatchlab.readers.files import write_directory
 from dispatchlab.studies.bench.findings import row_of, typed
 from dispatchlab.studies.bench.run import Outcome, Run
 from dispatchlab.studies.bench.store import other_runs

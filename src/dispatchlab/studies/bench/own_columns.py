@@ -11,9 +11,9 @@ from reprlib import repr as brief
 import numpy as np
 
 from dispatchlab.errors import InputError
+from dispatchlab.methods.own.loading import counts_evaluations
 from dispatchlab.own_code import module_of
-from dispatchlab.own_method.loading import counts_evaluations
-from dispatchlab.result import Result
+from dispatchlab.results.result import Result
 from dispatchlab.studies.bench import strength
 from dispatchlab.studies.bench.findings import COLUMNS, COUNTS, FILE_COLUMNS
 from dispatchlab.studies.bench.plan import Plan

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dispatchlab.errors import InputError, suggestion
+from dispatchlab.methods.own.loading import own_method, place_of
 from dispatchlab.own_code import IMPORTING, module_of
-from dispatchlab.own_method.loading import own_method, place_of
 from dispatchlab.studies.bench.fingerprint import code_hash, python_files
 from dispatchlab.studies.bench.versions import Versions
 

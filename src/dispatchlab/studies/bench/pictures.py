@@ -3,8 +3,8 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from dispatchlab.plots import rankings
-from dispatchlab.plots.studies import performance_profile
+from dispatchlab.results.plots import rankings
+from dispatchlab.results.plots.studies import performance_profile
 from dispatchlab.studies.bench.effects import SLOT
 from dispatchlab.studies.bench.inference import DIFFERS
 from dispatchlab.studies.bench.measures import BOUND, LABELS, SEEDS, SHARES

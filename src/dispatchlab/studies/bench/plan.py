@@ -9,8 +9,8 @@ from typing import Any
 
 from dispatchlab.errors import InputError, suggestion
 from dispatchlab.formulations.presets import PRESETS
+from dispatchlab.methods.own.loading import counts_evaluations, name_of
 from dispatchlab.options import Options, OptionValue
-from dispatchlab.own_method.loading import counts_evaluations, name_of
 from dispatchlab.readers.text import read_toml
 from dispatchlab.studies.bench import crossing
 from dispatchlab.studies.bench.run import KEEPABLE

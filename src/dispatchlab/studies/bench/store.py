@@ -7,7 +7,7 @@ from itertools import combinations
 from pathlib import Path
 
 from dispatchlab.errors import InputError
-from dispatchlab.files import write_atomic
+from dispatchlab.readers.files import write_atomic
 from dispatchlab.studies.bench.run import KEEPABLE, Outcome, Run
 
 FORMAT = 1

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from dispatchlab.report.markup import PRECISE
+from dispatchlab.results.report.markup import PRECISE
 from dispatchlab.studies.bench import summary
 
 COLUMNS = ("relax", "bound_share", "integrality_gap")

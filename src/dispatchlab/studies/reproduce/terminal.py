@@ -11,7 +11,7 @@ from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from dispatchlab.report.terminal import figure, percent, table, text
+from dispatchlab.results.report.terminal import figure, percent, table, text
 from dispatchlab.studies.reproduce.catalogue import System, papers, systems
 
 Row = dict[str, Any]

@@ -1,0 +1,1 @@
+"""What a model is built with: its context, building, a user's changes, and transformation."""

@@ -1,0 +1,1 @@
+"""One model to a verified schedule, a bound and prices: solve, re-dispatch, verify, refine."""

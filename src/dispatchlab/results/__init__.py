@@ -1,0 +1,1 @@
+"""What a solve gives: the result, its settlement, its report and its pictures."""

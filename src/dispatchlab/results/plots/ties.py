@@ -1,0 +1,32 @@
+"""What the pictures of a network share: each tie's label, and its values in each period."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from dispatchlab.case import Case, Floats, Tie
+from dispatchlab.results.plots import style
+
+
+def by_period(case: Case, periods: Iterable[int], value: Callable[[Tie], Any]) -> Floats:
+    """A row a tie and a column a period. A pair of values gives a pair of tables."""
+    columns = [[value(tie.at(period)) for tie in case.ties] for period in periods]
+    return np.array(columns, dtype=float).T
+
+
+def loading(mw: Floats, limits: Floats, at_zero: float) -> Floats:
+    """The share of the limit in the direction of the flow, and `at_zero` where that is 0."""
+    cap = np.where(mw >= 0, limits[1], -limits[0])
+    return np.asarray(np.divide(abs(mw), cap, out=np.full(mw.shape, at_zero), where=cap > 0))
+
+
+def tie_ticks(axes: Axes, ties: Sequence[tuple[str | None, Tie]]) -> None:
+    """Each name is shortened by itself, as the middle of the whole would take the arrow along."""
+    labels = []
+    for name, tie in ties:
+        ends = " → ".join(style.literal(area, 14) for area in (tie.from_area, tie.to_area))
+        ends += "" if tie.in_service else " (out)"
+        labels.append(f"{style.literal(name, 16)}: {ends}" if name else ends)
+    axes.yaxis.set_ticks(range(len(labels)), labels, fontsize=8)

@@ -1,0 +1,75 @@
+"""The listings of a result in the terminal, where one too long to print is summed up."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from operator import itemgetter
+from typing import Any
+
+from rich.console import Group, RenderableType
+
+from dispatchlab.case import Case
+from dispatchlab.results.report.digits import precise_form
+from dispatchlab.results.report.listings import Listing, Row, listings
+from dispatchlab.results.report.terminal import MOST_ROWS, figure, shortened, text
+from dispatchlab.results.result import Result
+from dispatchlab.results.series import mwh
+
+HEADINGS = {
+    "scenario_costs": "Scenarios (unserved in MWh)",
+    "emission": "Emission by unit",
+    "stores": "Stores (MW; energy in MWh)",
+    "reserve_products": "Reserves (MW; prices per MW and hour)",
+    "reserve_holders": "Who holds the reserves",
+    "budgets": "Budgets (MWh; prices per MWh)",
+    "held_off": "Held off by a profile",
+    "interface_flows": "Interfaces",
+    "overloads": "Overloads (MW)",
+    "binding_contingencies": "Binding contingencies",
+}
+
+
+def show_listings(result: Result) -> Iterator[RenderableType]:
+    for name, listing in listings(result).items():
+        if len(listing.rows) > MOST_ROWS:
+            listing = _summed_up(name, listing, result.case)
+        columns: list[Any] = list(zip(*listing.rows, strict=True))
+        for k in range(listing.labels, len(columns)):
+            form = precise_form(columns[k])
+            columns[k] = [figure(value, form) for value in columns[k]]
+        header = [word.replace("_", " ").replace("mw", "MW") for word in listing.header]
+        rows = list(zip(*columns, strict=True))
+        yield Group(text(HEADINGS[name], "bold"), *shortened(header, rows, "rows", listing.labels))
+
+
+def _summed_up(name: str, listing: Listing, case: Case) -> Listing:
+    """A row for each store, product, interface or tie, in place of one for each period."""
+    if name == "emission":
+        return listing._replace(rows=sorted(listing.rows, key=itemgetter(1), reverse=True))
+    if "period" not in listing.header:
+        return listing
+    keys = listing.header.index("period")
+    ordered = sorted(listing.rows, key=itemgetter(0, 1)) if keys > 1 else listing.rows
+    rows: list[Row] = []
+    for key, group in groupby(ordered, lambda row: row[:keys]):
+        figures = _figures(name, [row[listing.labels :] for row in group], case)
+        rows.append((*key, *figures.values()))
+    return Listing([*listing.header[:keys], *figures], rows, keys)
+
+
+def _figures(name: str, rows: list[Row], case: Case) -> dict[str, float | None]:
+    columns = list(zip(*rows, strict=True))
+    if name == "stores":
+        charge, discharge, energy = columns
+        totals = {"charged MWh": mwh(case, charge), "discharged MWh": mwh(case, discharge)}
+        return {**totals, "least": min(energy), "most": max(energy), "final": energy[-1]}
+    if name == "reserve_products":
+        required, held, _, short, price = columns
+        return {
+            "peak requirement": max(required),
+            "mean held": sum(held) / len(held),
+            "peak shortfall": None if None in short else max(short),
+            "mean price": None if None in price else sum(price) / len(price),
+            "peak price": None if None in price else max(price),
+        }
+    mw, *limit = max(rows, key=lambda row: abs(row[0]))
+    return {"periods": len(rows), "peak MW": mw} | ({"limit": limit[0]} if limit else {})

@@ -1,0 +1,77 @@
+"""The schedule so far, as arrays over the whole horizon. Nothing else outlives a window."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dispatchlab.case import Case, Floats, Schedule
+from dispatchlab.case.devices import sources
+from dispatchlab.case.price_table import PriceTable
+from dispatchlab.case.reserves import has_products, products
+from dispatchlab.results.result import Result
+
+Arrays = dict[str, NDArray[Any]]
+# The series that are one array each. Reserves are by product, and scenarios are never rolled.
+SCHEDULE = [field.name for field in fields(Schedule) if field.name not in ("reserves", "scenarios")]
+
+
+def entries_of(case: Case, window: Result, periods: int) -> Arrays:
+    """The first `periods` of a window of `case`, in arrays whose last axis is time.
+
+    Beside the schedule and its prices, `room` is the upward reserve that each unit could hold, and
+    `opening` each store's energy before the window.
+    """
+    assert window.audit is not None
+    found, length = window.audit, len(window.case.periods)
+    entries = {name: getattr(found.schedule, name) for name in SCHEDULE}
+    entries |= {"segment": found.segment, "room": found.reserve, "emission": found.emission}
+    opening = [[store.starting_energy] for store in window.case.storage.values()]
+    entries["opening"] = np.tile(opening, length) if opening else None
+    unpriced = np.full((len(case.areas), length), np.nan)
+    entries["prices"] = unpriced if window.price_table.energy is None else window.price_table.energy
+    entries["reserve_prices"] = window.price_table.reserve
+    if has_products(case):
+        # A window that needs no spinning reserve does not have that product.
+        held, paid = found.schedule.reserves or {}, window.price_table.products or {}
+        none = np.zeros((len(sources(case)), length))
+        entries["reserves"] = np.array([held.get(p, none) for p in products(case)])
+        entries["product_prices"] = np.array([paid.get(p, none[0]) for p in products(case)])
+    return {name: own[..., :periods] for name, own in entries.items() if own is not None}
+
+
+class Ledger:
+    """It is filled up to `seam`."""
+
+    def __init__(self, case: Case) -> None:
+        self.case, self.seam = case, 0
+        self.arrays: Arrays = {}
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        return self.arrays[name]
+
+    def write(self, first: int, entries: Mapping[str, NDArray[Any]]) -> None:
+        """A window that was retried from an earlier start replaces what stood there."""
+        self.seam = first + entries["on"].shape[-1]
+        for name, own in entries.items():
+            if name not in self.arrays:
+                self.arrays[name] = np.zeros((*own.shape[:-1], len(self.case.periods)), own.dtype)
+            self.arrays[name][..., first : self.seam] = own
+
+    def schedule(self) -> Schedule:
+        series: dict[str, Any] = {name: self[name] for name in SCHEDULE if name in self.arrays}
+        return Schedule(**series, reserves=self._by_product("reserves"))
+
+    def prices(self) -> PriceTable:
+        """There are none if any window went unpriced."""
+        if np.isnan(self["prices"]).any():
+            return PriceTable()
+        reserve = self.arrays.get("reserve_prices")
+        return PriceTable(self["prices"], reserve, self._by_product("product_prices"))
+
+    def _by_product(self, name: str) -> dict[str, Floats] | None:
+        if name not in self.arrays:
+            return None
+        return dict(zip(products(self.case), self[name], strict=True))

@@ -1,0 +1,1 @@
+"""The LP-guided search for a commitment."""
