@@ -57,8 +57,8 @@ def measure(command: Sequence[object], kill_after: float = 3600) -> Measured:
     return Measured({} if killed else json.loads(lines[-1]), seconds, usage.ru_maxrss / 1024)
 
 
-def dispatchlab(*arguments: object, python: str | None = None) -> Measured:
-    return measure([python or sys.executable, "-m", "dispatchlab", "solve", *arguments, "--json"])
+def dispatchlab(*arguments: object) -> Measured:
+    return measure([sys.executable, "-m", "dispatchlab", "solve", *arguments, "--json"])
 
 
 def warm_up() -> None:
