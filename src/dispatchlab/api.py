@@ -78,7 +78,8 @@ def solve(
     Options: `formulation`, `slots`, `segments`, `solver`, `method` (in place of a model: a
     baseline, or your own `search(case, seed, evaluate)` as a function or as "file.py:search"),
     `max_evaluations` (a method's budget), `relax`, `gap` (1e-6), `time_limit` (300 s for the whole
-    solve), `threads`, `seed`, `plain` (no accelerations), `efficiency` (weight costs by it),
+    solve), `threads`, `seed`, `plain` (only the whole model), `without` (names of strategies to
+    turn off), `efficiency` (weight costs by it),
     `solver_options` (the solver's own), `log` (to standard error), `start` (any schedule that
     `verify_schedule` takes), and `progress`, a function of seconds, cost and bound.
     `minimise="emission"` gives the cleanest schedule, and `pricing` is `fixed`, `relaxed` or
@@ -103,6 +104,9 @@ def solve(
     if chosen.method is None:
         # Pyomo takes a second or two to load, which is no part of a solve's time.
         from dispatchlab.solving import built, pricing  # noqa: F401
+        from dispatchlab.strategies.table import enabled
+
+        enabled(chosen)  # It refuses an unknown name before any work is done.
     elif is_own(chosen.method):
         # Nor is whatever the user's file imports.
         chosen = replace(chosen, method=own_method(chosen.method))
@@ -111,7 +115,7 @@ def solve(
         if hasattr(problem, "component_objects"):
             from dispatchlab.modelling.context import context
             from dispatchlab.solving.built import BuiltModel
-            from dispatchlab.solving.verdicts import settle
+            from dispatchlab.solving.driver import settle
 
             reason = "the model has been built already"
             chosen.refuse((*MODEL_OPTIONS, "method", "efficiency", "window"), reason)
@@ -244,6 +248,7 @@ def _by_efficiency(case: Case, options: Options, clock: Clock) -> Result:
         objective=weighted.cost,
         pricing="weighted",
         bound=None,
+        bound_from=None,
         trace=(),
         notes=(*weighted.notes, note, WEIGHTED_PRICES),
         audit=weighted.audit and audit(case, weighted.audit.schedule),

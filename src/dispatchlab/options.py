@@ -1,6 +1,6 @@
 """The options of a solve, checked once."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, fields
 from math import inf
 from numbers import Integral, Real
@@ -40,6 +40,7 @@ class SolveOptions(TypedDict, total=False):
     threads: int | None
     seed: int | None
     plain: bool
+    without: Collection[str] | None
     efficiency: bool
     progress: Progress | None
     solver_options: Mapping[str, OptionValue] | None
@@ -68,6 +69,7 @@ class Options:
     threads: int | None = None
     seed: int | None = None
     plain: bool = False
+    without: Collection[str] = ()
     efficiency: bool = False
     progress: Progress | None = field(default=None, compare=False)
     solver_options: Mapping[str, OptionValue] | None = None
@@ -122,6 +124,9 @@ class Options:
             )
             if not (isinstance(name, str) and isinstance(value, str | Real))
         ]
+        without = [self.without] if isinstance(self.without, str) else self.without or ()
+        if not (isinstance(without, Collection) and all(isinstance(name, str) for name in without)):
+            faults.append(f"without must be a list of strategies' names, not {self.without!r}")
         if self.minimise not in get_args(Goal):
             faults.append(f"minimise must be cost or emission, not {self.minimise!r}")
         if self.pricing not in (None, *get_args(Pricing)):
@@ -133,6 +138,7 @@ class Options:
         if self.method is None:
             self.refuse(("max_evaluations",), "only a method counts evaluations: give one too")
         object.__setattr__(self, "gap", max(float(self.gap), SMALLEST_GAP))
+        object.__setattr__(self, "without", tuple(sorted(set(without))))
 
     def refuse(self, names: tuple[str, ...], reason: str) -> None:
         """No option may be accepted and ignored."""
@@ -149,7 +155,9 @@ def _is_hours(value: float) -> bool:
 
 
 def _is_given(value: object) -> bool:
-    return not (value is None or value is False or (isinstance(value, Mapping) and not value))
+    return not (
+        value is None or value is False or (isinstance(value, Mapping | tuple) and not value)
+    )
 
 
 def checked(keywords: SolveOptions) -> Options:

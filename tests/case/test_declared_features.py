@@ -20,7 +20,6 @@ from dispatchlab.models import economic_dispatch
 from dispatchlab.readers import write_case
 from dispatchlab.solving.diagnosis.evident import evident_causes
 from dispatchlab.strategies.clusters import aggregate
-from dispatchlab.strategies.guided import search as guided
 from dispatchlab.verify.audit import SCOPE as VERIFIED
 
 UNIT = Unit((Segment(10, 100, 0.01, 10),), "a", efficiency=0.4)
@@ -118,26 +117,22 @@ COMMITTED_TWINS = replace(PLAIN, units={"A": UNIT, "B": UNIT}, problem="commitme
 
 
 def all_with_novelty(case, value):
-    """The twins stay equal, so that only the declaration can tell an acceleration to stop."""
+    """The twins stay equal, so that only the declaration can tell a strategy to stop."""
     return replace(case, units={g: extended(u, novelty=value) for g, u in case.units.items()})
 
 
 @pytest.mark.parametrize("value", [0.0, 1.0])
-def test_every_acceleration_steps_aside(value, monkeypatch):
-    """The model and the verifier are taught the field, and the accelerations are not."""
+def test_every_strategy_steps_aside(value, monkeypatch):
+    """The model and the verifier are taught the field, and the strategies are not."""
     for scope in (economic_dispatch.SCOPE, VERIFIED):
         monkeypatch.setitem(vars(scope), "ignores", scope.ignores | {"unit.novelty"})
-    searches, search = [], guided.guided_search
-    monkeypatch.setattr(
-        guided, "guided_search", lambda *given: searches.append(1) or search(*given)
-    )
     twins, committed = (all_with_novelty(case, value) for case in (TWINS, COMMITTED_TWINS))
     rows = [dl.solve(twins, plain=plain).statistics["rows"] for plain in (False, True)]
     too_much = committed.with_demand(500)
     at_work = {
         "order": rows[0] > rows[1],
         "clusters": len(aggregate(committed).units) == 1,
-        "search": dl.solve(committed).status == "optimal" and bool(searches),
+        "search": "lp-guided" in dl.solve(committed).strategies,
         "arithmetic": bool(evident_causes(too_much)),
     }
     assert at_work == dict.fromkeys(at_work, value == 0)

@@ -10,7 +10,7 @@ from random_cases import unramped_commitment_case, with_losses, with_valve_point
 from status_programme import by_grid, by_merit_order, committed_optimum
 
 import dispatchlab as dl
-from dispatchlab.strategies.guided import search as guided
+from dispatchlab.strategies.lp_guided import search as guided
 
 FEATURES = ["losses", "valve points", "losses and valve points"]
 

@@ -13,7 +13,7 @@ import dispatchlab as dl
 from dispatchlab.case import Case, Renewable, Segment, Store, Tie, Unit
 from dispatchlab.cli.app import app
 from dispatchlab.formulations.components import COMPONENTS
-from dispatchlab.strategies.hull.dual import Dual
+from dispatchlab.strategies.lagrangian_dual.dual import Dual
 
 CASES = Path(__file__).parents[1] / "cases"
 BLOCK = CASES / "hull-price"

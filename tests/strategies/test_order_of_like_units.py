@@ -12,7 +12,7 @@ from status_programme import by_grid
 import dispatchlab as dl
 from dispatchlab.case import Case, Segment, Tie, Unit
 from dispatchlab.strategies.nonconvex import compiling
-from dispatchlab.strategies.order import Order
+from dispatchlab.strategies.unit_order import Order
 
 
 @pytest.fixture

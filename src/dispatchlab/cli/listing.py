@@ -9,7 +9,7 @@ OTHER_SOLVERS = ("glpk", "cbc", "gurobi", "cplex", "xpress", "mosek", "baron", "
 
 
 def listing(as_json: given.Json = False) -> None:
-    """Show the instances, formulations, methods, and the solvers that work here."""
+    """Show the instances, formulations, strategies, methods, and the solvers that work here."""
     from dispatchlab.results.report.terminal import table, text
 
     with working():
@@ -31,6 +31,7 @@ def _catalogue() -> dict[str, list[dict[str, Any]]]:
     from dispatchlab.methods.catalogue import METHODS
     from dispatchlab.readers import sources
     from dispatchlab.solvers.catalogue import SOLVERS, is_installed
+    from dispatchlab.strategies.table import STRATEGIES
 
     cases = [sources.load(folder) for folder in instances.folders().values()]
     return {
@@ -46,6 +47,7 @@ def _catalogue() -> dict[str, list[dict[str, Any]]]:
         ],
         "formulations": [{"name": name, "summary": p.summary} for name, p in PRESETS.items()],
         "slots": [{"name": slot, "components": list(names)} for slot, names in COMPONENTS.items()],
+        "strategies": [{"name": s.name, "summary": s.summary} for s in STRATEGIES],
         "methods": [{"name": name, "summary": method.summary} for name, method in METHODS.items()],
         "solvers": [_tried(name) for name in (*SOLVERS, *filter(is_installed, OTHER_SOLVERS))],
     }

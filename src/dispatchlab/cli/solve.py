@@ -26,7 +26,10 @@ def solve(
     solver: given.SolverName = None,
     method: given.MethodName = None,
     relax: Annotated[bool, Option("--relax", help="Only the relaxation's bound.")] = False,
-    plain: Annotated[bool, Option("--plain", help="Turn every acceleration off.")] = False,
+    plain: Annotated[bool, Option("--plain", help="Only the whole model, on its solver.")] = False,
+    without: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Turn a strategy off; see `list`. Repeat it.")
+    ] = None,
     efficiency: Annotated[
         bool, Option("--efficiency", help="Weight costs by the best efficiency over a unit's own.")
     ] = False,
@@ -84,6 +87,7 @@ def solve(
             method=method,
             relax=relax,
             plain=plain,
+            without=without,
             efficiency=efficiency,
             minimise=cast("Goal", minimise),
             window=window,

@@ -27,6 +27,7 @@ def run_method(case: Case, method: MethodChoice, options: Options, clock: Clock)
     if options.minimise != "cost":
         raise InputError(f"the method {name} minimises only the cost: leave one of them out")
     options.refuse(unused, f"the method {name} takes no Pyomo model or solver")
+    options.refuse(("without",), f"the method {name} runs in place of every strategy")
     options.refuse(("pricing",), f"a method sets no kind of price: {REPRICING}")
     options.refuse(("threads",) if options.threads != 1 else (), f"{name} runs on one thread")
     options.refuse(() if is_seeded(method) else ("seed",), f"{name} draws no random numbers")

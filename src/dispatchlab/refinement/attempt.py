@@ -15,7 +15,7 @@ from dispatchlab.formulations.formulation import Formulation
 from dispatchlab.formulations.ramps import allow_initial_round_off
 from dispatchlab.modelling.context import active_objective, context
 from dispatchlab.options import Options
-from dispatchlab.refinement.loop import Incumbent, Refinement
+from dispatchlab.refinement.loop import Incumbent, Refinement, Search
 from dispatchlab.refinement.prices import prices_of
 from dispatchlab.refinement.redispatch import with_grace
 from dispatchlab.refinement.scenario_prices import scenario_prices
@@ -23,9 +23,6 @@ from dispatchlab.refinement.stored_energy import keep_stored_energy
 from dispatchlab.refinement.trace import Trace
 from dispatchlab.solvers.catalogue import solver_named
 from dispatchlab.solvers.request import Ending, Request
-from dispatchlab.strategies.benders import search as benders
-from dispatchlab.strategies.guided import search as guided
-from dispatchlab.strategies.hull.core_search import core_search
 from dispatchlab.verify import Audit
 
 Judge = Callable[[Schedule], Audit]
@@ -35,14 +32,14 @@ NO_PRICES = (
 )
 
 
-class Care(NamedTuple):
-    """`distrust` tightens the tolerances, with no presolve, accelerations or user's options."""
+class RetrySettings(NamedTuple):
+    """`conservative` tightens the tolerances, with no presolve, strategies or user's options."""
 
-    distrust: bool = False
+    conservative: bool = False
     initial_round_off: bool = False
 
 
-class Known(NamedTuple):
+class WarmStart(NamedTuple):
     """What earlier attempts found. A model that `is_restricted` proves no bound of its own.
 
     A schedule that `is_final` is only re-dispatched and priced.
@@ -54,12 +51,15 @@ class Known(NamedTuple):
     is_final: bool = False
 
 
-NOTHING = Known()
+COLD_START = WarmStart()
 
 
 @dataclass(eq=False)
 class Attempt:
-    """`bound` is on the true cost. `relaxed` is the optimum of the relaxation, where asked for."""
+    """`bound` is on the true cost. `relaxed` is the optimum of the relaxation, where asked for.
+
+    `strategies` names those that had a hand in it, of which the last found its schedule and bound.
+    """
 
     formulation: Formulation
     ending: Ending
@@ -72,6 +72,8 @@ class Attempt:
     overestimate: float = 0.0
     ranks_by_cost: bool = True
     was_started: bool = False
+    was_searched: bool = False
+    strategies: tuple[str, ...] = ()
     build_seconds: float = 0.0
     statistics: dict[str, int] = field(default_factory=dict)
 
@@ -79,15 +81,21 @@ class Attempt:
     def verified(self) -> Incumbent | None:
         return None if self.best is None or self.best.audit.violations else self.best
 
+    def unpriced(self, found: Audit) -> "Attempt":
+        """With a schedule that the model did not give."""
+        best = Incumbent(found, found.cost, found.cost, [], None)
+        return replace(self, best=best, prices=PriceTable(notes=(NO_PRICES,)))
+
 
 def attempt(
     m: pyo.Block,
     judge: Judge,
     options: Options,
-    care: Care,
+    retry: RetrySettings,
     trace: Trace,
     minimises_cost: bool,
-    known: Known = NOTHING,
+    known: WarmStart = COLD_START,
+    search: Search | None = None,
 ) -> Attempt:
     overestimate = context(m).overestimate
 
@@ -97,28 +105,24 @@ def attempt(
 
     request = Request(
         *(trace.clock, options.gap, options.threads, options.seed),
-        tight_tolerances=care.distrust,
-        presolve=not care.distrust,
+        tight_tolerances=retry.conservative,
+        presolve=not retry.conservative,
         report=report,
-        options={} if care.distrust else options.solver_options or {},
+        options={} if retry.conservative else options.solver_options or {},
         log=options.log,
     )
-    is_guided = m.case.problem == "commitment" and guided.SCOPE.covers(m.case)
-    search = core_search if known.is_restricted else guided.guided_search
-    if m.case.scenarios:
-        is_guided, search = True, benders.by_scenario
     loop = Refinement(
         m,
         request,
         judge,
         solver=solver_named(options.solver) if options.solver else None,
         minimises_cost=minimises_cost,
-        search=search if is_guided and not (options.plain or care.distrust) else None,
+        search=search,
         bound=known.bound,
         is_restricted=known.is_restricted,
         is_final=known.is_final,
     )
-    with allow_initial_round_off(m) if care.initial_round_off else nullcontext():
+    with allow_initial_round_off(m) if retry.initial_round_off else nullcontext():
         if options.start is not None:
             loop.begin_from(options.start)
         was_started = loop.best is not None and not loop.best.audit.violations
@@ -151,6 +155,7 @@ def attempt(
         else None,
         overestimate=overestimate,
         was_started=was_started,
+        was_searched=loop.was_searched,
         ranks_by_cost=loop.ranks_by_cost,
         statistics={name: count for name, count in counts.items() if count is not None},
     )

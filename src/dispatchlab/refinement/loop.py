@@ -45,6 +45,8 @@ POLISHING_ROUNDS = 100
 NO_GAIN = 1e-13
 P = ParamSpec("P")
 T = TypeVar("T")
+# It gives None for a MILP that it leaves to HiGHS.
+Search = Callable[[Master, Request], Outcome | None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +98,7 @@ class Refinement:
     judge: Callable[[Schedule], Audit]
     solver: Solver | None = None
     minimises_cost: bool = True
-    search: Callable[[Master, Request], Outcome] | None = None
+    search: Search | None = None
     is_restricted: bool = False
     # No round follows the start, so refining the model would gain nothing.
     is_final: bool = False
@@ -109,6 +111,7 @@ class Refinement:
     size: Size | None = None
     nodes: int | None = None
     rounds: int = 0
+    was_searched: bool = False
     _is_loaded: bool = False
     _compile_seconds: float = 0.0
     _objective_size: float = 0.0
@@ -260,11 +263,13 @@ class Refinement:
     def _solve(self, master: Master, gap: float) -> Outcome:
         assert self.solver is not None
         can_search = self.solver.name == "highs" and master.kind == "MILP"
-        solve = self.search if self.search and can_search else self.solver.solve
         self._is_loaded = False
         if self.request.log:
             print(self._heading(master), file=sys.stderr, flush=True)
-        self.ended = solve(master, self._request_for(master, gap))
+        request = self._request_for(master, gap)
+        searched = self.search(master, request) if self.search and can_search else None
+        self.ended = searched or self.solver.solve(master, request)
+        self.was_searched |= searched is not None
         self.rounds += 1
         if self.ended.nodes is not None:
             self.nodes = (self.nodes or 0) + self.ended.nodes

@@ -15,8 +15,8 @@ from dispatchlab.case.reserves import SPINNING
 from dispatchlab.case.scenarios import expectation, probabilities
 from dispatchlab.results import series
 from dispatchlab.results.settlement import Accounts, accounts, with_lost_opportunities
-from dispatchlab.strategies.hull import opportunity
-from dispatchlab.strategies.hull.market import Market
+from dispatchlab.strategies.lagrangian_dual import opportunity
+from dispatchlab.strategies.lagrangian_dual.market import Market
 from dispatchlab.verify import Audit, Violation
 from dispatchlab.verify.status import Status, relative_gap
 
@@ -61,7 +61,10 @@ class Result:
     emission_bound: float | None = None
     pricing: str = "fixed"
     hull_bound: float | None = None
+    # Those that ran, in order, and the ones that gave the schedule and the bound.
     strategies: tuple[str, ...] = ()
+    schedule_from: str | None = None
+    bound_from: str | None = None
     audit: Audit | None = None
     price_table: PriceTable = field(default_factory=PriceTable)
     # By source, the most that it could earn alone at the prices. It is infinite where not known.
@@ -160,7 +163,7 @@ class Result:
         """By name, each scenario's own verified schedule, with the costs of the shared starts."""
         if self.audit is None:
             return self.solved_scenarios
-        how = ("formulation", "slots", "segments", "solver", "seconds")
+        how = ("formulation", "slots", "segments", "solver", "seconds", "strategies")
         return {
             name: replace(
                 self.solved_scenarios.get(name) or Result(case=self.case, status="feasible"),
@@ -316,6 +319,9 @@ class Result:
             "violations": [asdict(violation) for violation in self.violations],
             "diagnosis": list(self.diagnosis),
             "notes": list(self.notes),
+            "strategies": list(self.strategies),
+            "schedule_from": self.schedule_from,
+            "bound_from": self.bound_from,
             "statistics": self.statistics,
             "evaluations": self.evaluations,
             "trace": [list(point) for point in self.trace],
@@ -329,7 +335,8 @@ class Result:
 
     def unproven(self) -> "Result":
         """Without the bounds and the prices."""
-        return replace(self.unpriced(), bound=None, error_bound=None, emission_bound=None, trace=())
+        unbounded = replace(self.unpriced(), bound=None, bound_from=None, error_bound=None)
+        return replace(unbounded, emission_bound=None, trace=())
 
     def unpriced(self) -> "Result":
         return replace(

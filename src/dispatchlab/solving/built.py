@@ -22,7 +22,8 @@ from dispatchlab.modelling import changes
 from dispatchlab.modelling.context import Role, active_objective, context, operating_blocks
 from dispatchlab.modelling.transformation import cloned, copy_values
 from dispatchlab.options import Options
-from dispatchlab.refinement.attempt import Attempt, Care, Known, attempt
+from dispatchlab.refinement.attempt import Attempt, RetrySettings, WarmStart, attempt
+from dispatchlab.refinement.loop import Search
 from dispatchlab.refinement.redispatch import with_grace
 from dispatchlab.refinement.suffixes import derivatives_of, fill_suffixes, require_known_suffixes
 from dispatchlab.refinement.trace import Trace
@@ -31,6 +32,7 @@ from dispatchlab.solvers.master import Master
 from dispatchlab.solvers.request import Request
 from dispatchlab.solving.diagnosis.elastic import blame_changes
 from dispatchlab.solving.problem import CaseProblem
+from dispatchlab.strategies.strategy import Build
 from dispatchlab.verify import Audit, Violation, audit
 
 RELAXED_STATUSES = (
@@ -42,10 +44,14 @@ RELAXED_STATUSES = (
 class BuiltModel(CaseProblem):
     """`m` is the user's model, or a clone that HiGHS can take. `pairs` matches their variables."""
 
+    # Its rows may tell units apart, or state rules that the case does not have.
+    is_the_case = False
+
     def __init__(self, m: pyo.Block, options: Options) -> None:
         self.case, self.options = context(m).case, options
         self.formulation, self.notes = m.formulation, list(m.notes)
         self.original = self.m = m
+        self.kept = {}
         self.pairs: list[tuple[Any, Any]] = []
         self.minimises_cost = not changes.objective_was_changed(m)
         if not self.minimises_cost:
@@ -59,9 +65,18 @@ class BuiltModel(CaseProblem):
         """The user may have changed what the arithmetic rests on."""
         return ()
 
-    def attempt(self, care: Care, trace: Trace, known: Known) -> Attempt:
+    def attempt(
+        self,
+        retry: RetrySettings,
+        trace: Trace,
+        known: WarmStart,
+        build: Build,
+        search: Search | None,
+    ) -> Attempt:
         judge = partial(_audit_with_added_rows, self.m)
-        return attempt(self.m, judge, self.options, care, trace, self.minimises_cost)
+        return attempt(
+            self.m, judge, self.options, retry, trace, self.minimises_cost, search=search
+        )
 
     def move_to_highs(self) -> bool:
         m = self.m
@@ -92,8 +107,8 @@ class BuiltModel(CaseProblem):
         m, options = self.m, replace(self.options, relax=False, start=None, log=False)
         with replaced(m, active_objective(m)) as block:
             block.no_cost = pyo.Objective(expr=0)
-            care = Care(distrust=True, initial_round_off=True)
-            check = attempt(m, partial(_audit_with_added_rows, m), options, care, trace, False)
+            retry = RetrySettings(conservative=True, initial_round_off=True)
+            check = attempt(m, partial(_audit_with_added_rows, m), options, retry, trace, False)
         if check.ending in ("infeasible", "failed") and check.verified is None:
             return check, blame_changes(m) if check.ending == "infeasible" else ()
         best = check.verified

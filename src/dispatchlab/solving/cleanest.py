@@ -12,8 +12,8 @@ from dispatchlab.errors import InputError
 from dispatchlab.options import Options
 from dispatchlab.results.result import Result
 from dispatchlab.solvers.clock import Clock
+from dispatchlab.solving.driver import settle
 from dispatchlab.solving.problem import CaseProblem
-from dispatchlab.solving.verdicts import settle
 from dispatchlab.verify import audit
 from dispatchlab.verify.status import relative_gap
 
@@ -61,6 +61,8 @@ def cleanest(case: Case, options: Options, clock: Clock) -> Result:
     keeps_the_proof = is_proven(cheapest.emission) or not is_proven(least.emission)
     if cheapest.verified and cheapest.audit and keeps_the_proof:
         result = replace(result, audit=audit(case, cheapest.audit.schedule))
+        if cheapest.schedule_from != "start":
+            result = replace(result, schedule_from=cheapest.schedule_from)
     is_cheapest = cheapest.status == "optimal" and keeps_the_proof
     emission = result.emission
     bound = None if least.bound is None or emission is None else min(least.bound, emission)
@@ -69,5 +71,6 @@ def cleanest(case: Case, options: Options, clock: Clock) -> Result:
         status="optimal" if is_proven(emission) else "feasible",
         objective=emission,
         emission_bound=bound,
+        strategies=tuple(dict.fromkeys(least.strategies + cheapest.strategies)),
         notes=(*result.notes, *[NOT_THE_CHEAPEST] * (not is_cheapest)),
     )

@@ -16,7 +16,7 @@ from dispatchlab.refinement.loop import Refinement
 from dispatchlab.refinement.prices import prices_of
 from dispatchlab.refinement.redispatch import for_pricing, with_grace
 from dispatchlab.solvers.request import Request
-from dispatchlab.strategies.hull.dual import AT_THE_MAXIMUM, Dual
+from dispatchlab.strategies.lagrangian_dual.dual import AT_THE_MAXIMUM, Dual
 from dispatchlab.verify import audit
 
 # Prices that the time limit leaves further from the maximum say little of the hull's.

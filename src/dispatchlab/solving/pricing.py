@@ -21,14 +21,15 @@ from dispatchlab.results.result import Result
 from dispatchlab.solvers.clock import Clock
 from dispatchlab.solvers.request import Request
 from dispatchlab.solvers.suiting import formulation_for
+from dispatchlab.solving.driver import UNPROVEN, settle
 from dispatchlab.solving.prices import SHORT_OF_THE_HULL, fixed_prices, hull_prices, relaxed_prices
 from dispatchlab.solving.problem import CaseProblem
-from dispatchlab.solving.verdicts import UNPROVEN, settle
-from dispatchlab.strategies.hull.dual import Dual
-from dispatchlab.strategies.hull.fleet import SCOPE
-from dispatchlab.strategies.hull.market import Market
-from dispatchlab.strategies.hull.opportunity import most_profits
-from dispatchlab.strategies.hull.own_model import OwnModel
+from dispatchlab.strategies.lagrangian_dual.dual import Dual
+from dispatchlab.strategies.lagrangian_dual.fleet import SCOPE
+from dispatchlab.strategies.lagrangian_dual.market import Market
+from dispatchlab.strategies.lagrangian_dual.opportunity import most_profits
+from dispatchlab.strategies.lagrangian_dual.own_model import OwnModel
+from dispatchlab.strategies.lagrangian_dual.strategy import LAGRANGIAN_DUAL
 from dispatchlab.verify.status import judged
 
 # Of the time limit, the search leaves this much for the prices.
@@ -55,7 +56,7 @@ def settle_and_price(problem: CaseProblem, clock: Clock) -> Result:
     if not result.verified:
         return replace(result.unpriced(), pricing=options.pricing)
     started, request = clock.elapsed, Request(clock, threads=options.threads)
-    dual = problem.hull.dual if problem.hull else None
+    dual = problem.kept.get(LAGRANGIAN_DUAL.name)
     result = _priced(result, options.pricing, problem.formulation, request, dual)
     result = replace(result, seconds=result.seconds | {"pricing": clock.elapsed - started})
     return _with_hull_bound(result, options.gap)
@@ -102,7 +103,9 @@ def _priced(
     fixed = result if result.pricing == "fixed" else result.with_fixed_prices
     if kind == "fixed" and fixed is not None and fixed.price_table.energy is not None:
         # A convex-hull bound that was found since then still stands.
-        proof: dict[str, Any] = {"status": result.status, "bound": result.bound}
+        proof: dict[str, Any] = {
+            key: getattr(result, key) for key in ("status", "bound", "bound_from")
+        }
         return _with_opportunities(replace(fixed, notes=notes, **proof), request)
     if kind == "fixed":
         # They are the same under every formulation that is exact.
@@ -181,4 +184,5 @@ def _with_hull_bound(result: Result, gap: float) -> Result:
     known = max(result.hull_bound, -inf if result.bound is None else result.bound)
     status, bound, _ = judged(result.audit, known, gap, magnitudes(result.case).negligible_cost)
     notes = tuple(n for n in result.notes if not (status == "optimal" and UNPROVEN in n))
-    return replace(result, status=status, bound=bound, notes=notes)
+    bound_from = result.bound_from if bound == result.bound else "convex-hull pricing"
+    return replace(result, status=status, bound=bound, bound_from=bound_from, notes=notes)

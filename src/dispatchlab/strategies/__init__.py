@@ -1,1 +1,1 @@
-"""Ways to a proof that are faster than the plain model. Each may bound, fix or guide."""
+"""The ways to a schedule and a bound. `table` lists them, and `strategy` says what one is."""

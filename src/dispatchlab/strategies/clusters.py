@@ -1,12 +1,13 @@
 """Identical units as one cluster with an integer count, and a cluster's schedule back to units.
 
 Only units for which this loses nothing are merged: those whose ramps cannot bind, whose cost is
-convex, and whose starts get no cheaper with time off (Knueven, Ostrowski and Watson). A profile, a
-budget or an emission curve that matters keeps a unit apart.
+convex, and whose starts get no cheaper with time off (Knueven, Ostrowski and Watson, credited
+from memory). A profile, a budget or an emission curve that matters keeps a unit apart.
 """
 
 from collections import defaultdict
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from itertools import pairwise
 from math import inf
 
@@ -28,6 +29,9 @@ from dispatchlab.case.unit import HOUR_ROUNDING, Unit
 from dispatchlab.formulations.commitment.initial_state import is_too_high_to_stop
 from dispatchlab.formulations.formulation import Formulation
 from dispatchlab.formulations.presets import PRESETS
+from dispatchlab.modelling.building import model_of
+from dispatchlab.refinement.solution import values_of
+from dispatchlab.strategies.strategy import Model, Strategy, Task
 
 # A cluster's reserve products could not be shared out among its members.
 SCOPE = Scope(
@@ -44,6 +48,31 @@ class Cluster(Unit):
     @property
     def count(self) -> int:
         return len(self.members)
+
+
+def _declines(task: Task) -> str | None:
+    if task.formulation.has_own_components or not sums_exactly(task.formulation):
+        return "Only the rows of the tight preset are known to sum exactly."
+    return "No two units can be merged." if aggregate(task.case) is task.case else None
+
+
+def _build(case: Case, formulation: Formulation) -> Model:
+    clustered = aggregate(case)
+    m = model_of(clustered, formulation)
+    return Model(
+        m,
+        from_case=partial(merge, case, clustered),
+        to_case=lambda schedule: split(case, clustered, schedule, values_of(m, m.start)),
+    )
+
+
+CLUSTERS = Strategy(
+    name="clusters",
+    summary="Identical units of a commitment as one integer count",
+    scope=SCOPE,
+    declines=_declines,
+    build=_build,
+)
 
 
 def aggregate(case: Case) -> Case:

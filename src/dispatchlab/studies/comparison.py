@@ -36,8 +36,8 @@ from dispatchlab.solvers.catalogue import SOLVERS, is_installed, solver_named
 from dispatchlab.solvers.clock import Clock
 from dispatchlab.solvers.request import Request
 from dispatchlab.solvers.suiting import formulation_for
-from dispatchlab.strategies.hull.dual import AT_THE_MAXIMUM, Dual
-from dispatchlab.strategies.hull.fleet import SCOPE as HULL
+from dispatchlab.strategies.lagrangian_dual.dual import AT_THE_MAXIMUM, Dual
+from dispatchlab.strategies.lagrangian_dual.fleet import SCOPE as HULL
 from dispatchlab.verify.status import contradicts, judged, relative_gap
 
 COLUMNS = (

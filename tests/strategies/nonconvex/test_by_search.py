@@ -154,10 +154,10 @@ def test_a_schedule_that_stays_the_best_is_priced_once(searches, monkeypatch):
     """The search stands still here, and the model has no time to better its start."""
     finals, attempt = [], CaseProblem.attempt
 
-    def only_pricing(problem, care, trace, known):
+    def only_pricing(problem, retry, trace, known, *how):
         finals.append(known.is_final)
         if known.is_final:
-            return attempt(problem, care, trace, known)
+            return attempt(problem, retry, trace, known, *how)
         return Attempt(problem.formulation, "stopped")
 
     monkeypatch.setattr(CaseProblem, "attempt", only_pricing)

@@ -13,13 +13,13 @@ from dispatchlab.case.magnitudes import magnitudes
 from dispatchlab.methods.lagrangian.repair import Repair
 from dispatchlab.methods.lagrangian.subgradient import Subgradient
 from dispatchlab.options import Options
-from dispatchlab.refinement.attempt import NOTHING, Attempt
+from dispatchlab.refinement.attempt import COLD_START, Attempt
 from dispatchlab.refinement.trace import Trace
 from dispatchlab.solvers.clock import Clock
 from dispatchlab.solvers.suiting import formulation_for
-from dispatchlab.strategies.hull.core import Core, Flags
-from dispatchlab.strategies.hull.fleet import Fleet, modelled
-from dispatchlab.strategies.hull.on_a_core import attempt_on
+from dispatchlab.strategies.lagrangian_dual.core import Core, Flags
+from dispatchlab.strategies.lagrangian_dual.fleet import Fleet, modelled
+from dispatchlab.strategies.lagrangian_dual.on_a_core import attempt_on
 
 NETWORK = has.AREAS | has.POWER_FLOW | has.LOSSES
 SCOPE = has.Scope(
@@ -87,4 +87,4 @@ def _require_its_kind(case: Case) -> None:
 def _dispatched(case: Case, fleet: Fleet, on: Flags, prices: Floats) -> Attempt:
     core, options = Core(case, fleet, on, np.zeros_like(on), prices[:1]), Options(threads=1)
     trace = Trace(Clock(inf), None, magnitudes(case).negligible_cost)
-    return attempt_on(core, formulation_for(case, options)[0], options, trace, NOTHING)
+    return attempt_on(core, formulation_for(case, options)[0], options, trace, COLD_START)

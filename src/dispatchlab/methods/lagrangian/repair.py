@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from dispatchlab.case import Case, Floats
 from dispatchlab.case.devices import device_limits
 from dispatchlab.case.magnitudes import magnitudes
-from dispatchlab.strategies.hull.fleet import Fleet, Statuses
-from dispatchlab.strategies.hull.records import FREE, OFF, ON
+from dispatchlab.strategies.lagrangian_dual.fleet import Fleet, Statuses
+from dispatchlab.strategies.lagrangian_dual.records import FREE, OFF, ON
 
 # A status is also held this many periods either side, where ramps keep one period from helping.
 WIDTHS = (0, 1, 3, 8)

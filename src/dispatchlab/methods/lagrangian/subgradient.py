@@ -6,8 +6,8 @@ import numpy as np
 
 from dispatchlab.case import Case, Floats
 from dispatchlab.case.magnitudes import magnitudes
-from dispatchlab.strategies.hull.fleet import Fleet
-from dispatchlab.strategies.hull.market import merit_order_prices
+from dispatchlab.strategies.lagrangian_dual.fleet import Fleet
+from dispatchlab.strategies.lagrangian_dual.market import merit_order_prices
 
 # The step is halved after this many in a row that do not raise the bound.
 PATIENCE = 12

@@ -53,8 +53,6 @@ def _summary(result: Result, document: dict[str, Any]) -> Table:
     parts = [f"{kind} {figure(cost, ',.2f')}" for kind, cost in costs.items() if cost]
     model = f"{result.formulation} on {result.solver}" if result.solver else result.formulation
     segments = f", {result.segments} segments" if result.segments else ""
-    if "boxes" in result.statistics:
-        model = f"annealing and boxes, with {model}"
     shows_objective = (result.segments or result.bound is None) and not is_cleanest(result)
     leading, following = emission_facts(result)
     is_lossy = case.has_losses or case.has_lossy_ties
@@ -65,6 +63,9 @@ def _summary(result: Result, document: dict[str, Any]) -> Table:
         ),
         "scenarios": expectations(result),
         "solved by": result.method or (model and model + segments),
+        "strategies": ", ".join(result.strategies),
+        "schedule from": result.schedule_from,
+        "bound from": result.bound_from,
         "status": text(result.status, STYLES.get(result.status, "bold red")),
         **leading,
         "true cost": figure(result.cost) and f"{figure(result.cost)} {case.currency}",

@@ -18,6 +18,7 @@ from dispatchlab.solvers.clock import Clock
 from dispatchlab.solvers.request import Request
 from dispatchlab.solvers.suiting import formulation_for
 from dispatchlab.solving.diagnosis.evident import evident_causes
+from dispatchlab.solving.driver import settle
 from dispatchlab.solving.problem import CaseProblem
 from dispatchlab.solving.rolling.bound import whole_bound
 from dispatchlab.solving.rolling.checkpoint import Checkpoint, Record
@@ -27,7 +28,6 @@ from dispatchlab.solving.rolling.horizon import Horizon, moment, stretch
 from dispatchlab.solving.rolling.ledger import Arrays, Ledger, entries_of
 from dispatchlab.solving.rolling.plan import plan_for
 from dispatchlab.solving.rolling.windows import Window, Windows
-from dispatchlab.solving.verdicts import settle
 from dispatchlab.verify import audit
 from dispatchlab.verify.status import judged
 
@@ -89,6 +89,7 @@ class _Run:
         self.formulation, self.notes = formulation_for(self.case, options)
         self.counts = Counter(windows=0, retries=0, unproven_windows=0, resumed_windows=0)
         self.solver, self.build_seconds = options.solver, 0.0
+        self.strategies: list[str] = []
         self.checkpoint = None
         if options.checkpoint is not None:
             self.checkpoint = Checkpoint(options.checkpoint, self.case, self._settings())
@@ -119,7 +120,7 @@ class _Run:
         first, result = window.view.start, window.result
         entries = entries_of(self.case, result, seam - first)
         record = {"first": first, "retries": window.retries, "solver": result.solver}
-        record["is_proven"] = result.status == "optimal"
+        record |= {"is_proven": result.status == "optimal", "strategies": result.strategies}
         self.build_seconds += result.seconds["build"]
         self._enter(record, entries)
         if self.checkpoint:
@@ -128,6 +129,7 @@ class _Run:
     def _enter(self, record: Record, entries: Arrays) -> None:
         self.ledger.write(record["first"], entries)
         self.solver = record["solver"]
+        self.strategies += record.get("strategies", ())
         unproven = int(not record["is_proven"])
         self.counts.update(windows=1, retries=record["retries"], unproven_windows=unproven)
 
@@ -148,11 +150,14 @@ class _Run:
         self.notes += [*notes, *[UNPRICED] * (prices.energy is None)]
         if self.options.progress:
             self.options.progress(self.clock.elapsed, found.cost, bound)
-        return replace(self._result(), status=status, bound=bound, audit=found, price_table=prices)
+        result = replace(self._result(), status=status, audit=found, price_table=prices)
+        bound_from = None if bound is None else f"{self.kind_of_bound} slices"
+        return replace(result, bound=bound, schedule_from="joined windows", bound_from=bound_from)
 
     def _unfinished(self, window: Window) -> Result:
         where, failed = stretch(self.case, window.view), window.result
         self.counts["retries"] += window.retries
+        self.strategies += failed.strategies
         if failed.diagnosis and not self.clock.expired():
             if self.checkpoint:
                 self.checkpoint.finish()
@@ -180,6 +185,7 @@ class _Run:
             notes=(*self._summary(), *self.notes),
             seconds={"build": self.build_seconds, "solve": solve_seconds},
             statistics=dict(self.counts),
+            strategies=tuple(dict.fromkeys(self.strategies)),
         )
 
     def _summary(self) -> list[str]:
@@ -203,6 +209,7 @@ class _Run:
             "segments": self.formulation.segments,
             **{name: getattr(options, name) for name in ("solver", "gap", "seed", "plain")},
             "solver options": dict(options.solver_options or {}),
+            **({"without": list(options.without)} if options.without else {}),
         }
 
     def _request(self, clock: Clock) -> Request:

@@ -21,7 +21,7 @@ from dispatchlab.solvers.request import Request
 from dispatchlab.solving.rolling.horizon import Horizon, cut
 from dispatchlab.solving.rolling.merit_order import STORE, on_a_copper_plate
 from dispatchlab.solving.rolling.relaxation import linear_model, refined
-from dispatchlab.strategies.hull.market import merit_order_prices
+from dispatchlab.strategies.lagrangian_dual.market import merit_order_prices
 
 # A unit's name stands for its energy budget, and None for the emission cap.
 Limit = str | None

@@ -13,11 +13,11 @@ from dispatchlab.refinement.trace import Trace
 from dispatchlab.results.result import Result
 from dispatchlab.solvers.clock import Clock
 from dispatchlab.solving.diagnosis.feasibility import any_schedule
+from dispatchlab.solving.driver import settle
 from dispatchlab.solving.problem import CaseProblem
 from dispatchlab.solving.rolling.ends import Ends
 from dispatchlab.solving.rolling.failure import causes, is_hopeless
 from dispatchlab.solving.rolling.horizon import Horizon
-from dispatchlab.solving.verdicts import settle
 from dispatchlab.verify.status import Status
 
 # With less time than this, a window would not even be built.

@@ -1,7 +1,7 @@
-"""Benders cuts: planes under one scenario's cost, as a function of the shared statuses.
+"""Benders cuts: lower bounds on one scenario's cost, as a function of the shared statuses.
 
-One plane for the whole horizon says little, as it mixes what happens in every period. So the rows
-that link periods are also priced out (Lagrangian relaxation), and each period gets its own plane.
+One cut for the whole horizon says little, as it mixes what happens in every period. So the rows
+that link periods are also priced out (Lagrangian relaxation), and each period gets its own cut.
 """
 
 from collections.abc import Sequence
@@ -28,8 +28,8 @@ class Unsolved(Exception):
     """An LP gave no duals: the time ended, or it has no optimum."""
 
 
-class Planes(NamedTuple):
-    """A row a plane: the cost is at least `constants` + `slopes` @ x."""
+class BendersCuts(NamedTuple):
+    """One row for each cut: the cost is at least `constants` + `slopes` @ x."""
 
     constants: Floats
     slopes: sparse.csr_array
@@ -60,8 +60,8 @@ class Subproblem:
         self._apart = _Elastic(apart, self.links[self._kept], self.penalty)
         self._cost, self._duals = self.lp.cost, np.zeros(self.lp.rows)
 
-    def whole(self, x: Floats, request: Request) -> tuple[Planes, Floats | None]:
-        """The plane that touches the cost at x, and the solution if it keeps every row."""
+    def whole(self, x: Floats, request: Request) -> tuple[BendersCuts, Floats | None]:
+        """The cut that touches the cost at x, and the solution if it keeps every row."""
         y, self._duals, broken = self._whole.solve(x, request)
         value = np.array([self.lp.cost @ y + self.penalty * broken.sum()])
         slopes = -sparse.csr_array(self._duals[None]) @ self.links
@@ -70,25 +70,25 @@ class Subproblem:
             self.penalty, self._rises = 10 * self.penalty, self._rises + 1
             for lp in (self._whole, self._apart):
                 lp.change_costs(np.full(len(lp.slack_rows), self.penalty), self.lp.columns)
-        return Planes(value - slopes @ x, slopes), None if is_broken else y
+        return BendersCuts(value - slopes @ x, slopes), None if is_broken else y
 
-    def price_out_the_links(self) -> Planes:
-        """At the duals of the last `whole`. The cost is at least this plane plus the periods'."""
+    def price_out_the_links(self) -> BendersCuts:
+        """At the duals of the last `whole`. The cost is at least this cut plus the periods'."""
         duals = np.where(self.row_period >= 0, 0.0, self._duals)
         limit = np.where(duals > 0, self.lp.row_lower, self.lp.row_upper)
         duals, limit = np.where(np.isfinite(limit), (duals, limit), 0.0)
         self._cost = self.lp.cost - self.lp.matrix.T @ duals
         self._apart.change_costs(self._cost)
-        return Planes(np.array([duals @ limit]), -sparse.csr_array(duals[None]) @ self.links)
+        return BendersCuts(np.array([duals @ limit]), -sparse.csr_array(duals[None]) @ self.links)
 
-    def by_period(self, x: Floats, request: Request) -> Planes:
+    def by_period(self, x: Floats, request: Request) -> BendersCuts:
         (y, duals, broken), period = self._apart.solve(x, request), self.row_period[self._kept]
         values = np.bincount(self.column_period, self._cost * y, self.periods)
         values += self.penalty * np.bincount(period, broken, self.periods)
         shape = self.periods, len(duals)
         slopes = -sparse.csr_array((duals, (period, np.arange(len(duals)))), shape)
         slopes = slopes @ self._apart.links
-        return Planes(values - slopes @ x, slopes)
+        return BendersCuts(values - slopes @ x, slopes)
 
 
 class _Elastic:

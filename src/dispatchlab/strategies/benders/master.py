@@ -1,4 +1,4 @@
-"""The master of Benders' method: the first stage, with each scenario's cost above its planes."""
+"""The master of Benders' method: the first stage, with each scenario's cost above its cuts."""
 
 from dataclasses import replace
 from math import inf
@@ -10,13 +10,13 @@ from dispatchlab.case import Floats
 from dispatchlab.solvers.highs import Highs
 from dispatchlab.solvers.program import Indices, Program
 from dispatchlab.solvers.request import Request
-from dispatchlab.strategies.benders.cuts import Planes, Unsolved
+from dispatchlab.strategies.benders.cuts import BendersCuts, Unsolved
 
 # A cut is in use if it was added, or had a dual, within this many solves of the LP.
 RECENT = 3
 
 
-class Estimate:
+class BendersMaster:
     """Its columns are the first stage's, then `costs`, one a scenario, and then their parts."""
 
     def __init__(self, first: Program, scenarios: int) -> None:
@@ -28,8 +28,8 @@ class Estimate:
         self._limits: Floats = np.zeros(0)
         self._idle: Floats = np.zeros(0)
 
-    def split(self, links: Planes, periods: int) -> Indices:
-        """New columns, by scenario and period. A cost is at least its own plus its link's plane."""
+    def split(self, links: BendersCuts, periods: int) -> Indices:
+        """New columns, by scenario and period. A cost is at least its own plus its link's cut."""
         parts = self._add_columns(len(self.costs) * periods, 0.0)
         sums = sparse.kron(sparse.eye_array(len(self.costs)), np.ones((1, periods)))
         self._add_rows(
@@ -38,13 +38,13 @@ class Estimate:
         self._idle[-len(self.costs) :] = -inf
         return parts
 
-    def cut(self, columns: Indices, planes: Planes, tolerance: float) -> int:
-        """Hold each column above its plane, where the last solution is not. Returns how many."""
-        rows, short = self._above(columns, planes), np.full(len(columns), inf)
+    def cut(self, columns: Indices, cuts: BendersCuts, tolerance: float) -> int:
+        """Hold each column above its cut, where the last solution is not. Returns how many."""
+        rows, short = self._above(columns, cuts), np.full(len(columns), inf)
         if columns.max() < len(self.point):
-            short = planes.constants - rows[:, : len(self.point)] @ self.point
+            short = cuts.constants - rows[:, : len(self.point)] @ self.point
         new = np.flatnonzero(short > tolerance)
-        self._add_rows(rows[new], planes.constants[new])
+        self._add_rows(rows[new], cuts.constants[new])
         return len(new)
 
     def relaxed(self, request: Request) -> tuple[Floats, float]:
@@ -81,8 +81,8 @@ class Estimate:
     def _picking(self, columns: Indices) -> sparse.csr_array:
         return sparse.eye_array(self.columns, format="csr")[columns]
 
-    def _above(self, columns: Indices, planes: Planes) -> sparse.csr_array:
-        slopes = planes.slopes @ self._picking(np.arange(self.first.columns))
+    def _above(self, columns: Indices, cuts: BendersCuts) -> sparse.csr_array:
+        slopes = cuts.slopes @ self._picking(np.arange(self.first.columns))
         return sparse.csr_array(self._picking(columns) - slopes)
 
     def _add_columns(self, count: int, cost: float) -> Indices:

@@ -1,6 +1,6 @@
-"""Two-stage commitment by scenario: the L-shaped method of Van Slyke and Wets, after Benders.
+"""The L-shaped loop: solve the master, solve each scenario at its statuses, and add cuts.
 
-A small master chooses the shared statuses, with each scenario's cost held above planes that its LP
+A small master chooses the shared statuses, with each scenario's cost held above cuts that its LP
 gives. The master is a relaxation of the whole model, so its bound is valid. Where that bound stops
 rising, as it may with fast starts, the whole model takes over from the best schedule.
 """
@@ -20,11 +20,12 @@ from dispatchlab.solvers.highs import Highs
 from dispatchlab.solvers.master import Master
 from dispatchlab.solvers.program import INTEGRALITY_TOLERANCE, Flags, Program
 from dispatchlab.solvers.request import Outcome, Request
-from dispatchlab.strategies.benders.cuts import Planes, Subproblem, Unsolved
-from dispatchlab.strategies.benders.master import Estimate
+from dispatchlab.strategies.benders.cuts import BendersCuts, Subproblem, Unsolved
+from dispatchlab.strategies.benders.master import BendersMaster
 from dispatchlab.strategies.benders.stages import Stages, stages_of
-from dispatchlab.strategies.guided.relaxation import fractional
-from dispatchlab.strategies.guided.search import NODES_A_NEIGHBOURHOOD, WITH_A_START
+from dispatchlab.strategies.lp_guided.relaxation import fractional
+from dispatchlab.strategies.lp_guided.search import NODES_A_NEIGHBOURHOOD, WITH_A_START
+from dispatchlab.strategies.strategy import Strategy, Task
 
 DECOMPOSE_ABOVE_NONZEROS = 100_000
 MOST_PRICINGS, MOST_ROUNDS, MOST_TRIALS = 4, 30, 5
@@ -36,13 +37,18 @@ WINDOW = 8
 PROBING_AND_ENUMERATION = 1 << 15 | 1 << 16
 
 
-def by_scenario(master: Master, request: Request) -> Outcome:
+def _declines(task: Task) -> str | None:
+    is_two_stage = task.case.scenarios and shared_units(task.case)
+    return None if is_two_stage else "No statuses are shared between scenarios."
+
+
+def by_scenario(master: Master, request: Request) -> Outcome | None:
     assert master.compiled is not None
-    program, case = master.compiled.program, master.model.case
+    program = master.compiled.program
     is_large = program.matrix.nnz > DECOMPOSE_ABOVE_NONZEROS
-    stages = stages_of(master.model, master.compiled) if is_large and shared_units(case) else None
+    stages = stages_of(master.model, master.compiled) if is_large else None
     if stages is None:
-        return Highs(program).run(request)
+        return None
     search = Search(stages, request)
     search.run()
     return search.outcome(program)
@@ -54,7 +60,7 @@ class Search:
     def __init__(self, stages: Stages, request: Request) -> None:
         self.stages, self.request, self.quiet = stages, request, request.for_our_own_use()
         self.subproblems = [Subproblem(recourse) for recourse in stages.scenarios]
-        self.estimate = Estimate(stages.first, len(stages.scenarios))
+        self.master = BendersMaster(stages.first, len(stages.scenarios))
         self.best: Floats | None = None
         self.chosen: Floats | None = None
         self.cost, self.bound, self.nodes = inf, -inf, 0
@@ -97,14 +103,14 @@ class Search:
         )
 
     def _relaxation(self) -> Floats:
-        """The LP's optimum, by planes for each period, and new prices on the links between them."""
+        """The LP's optimum, by cuts for each period, and new prices on the links between them."""
         first = self.stages.first
         x = np.where(first.integer, 0.0, np.clip(0.0, first.lower, first.upper))
         x[self.stages.status] = first.upper[self.stages.status]
         for _ in range(MOST_PRICINGS):
             for rounds in range(MOST_ROUNDS):
                 value = self._cut_by_period(x)
-                x, bound = self.estimate.relaxed(self.quiet)
+                x, bound = self.master.relaxed(self.quiet)
                 self.recent.append(x[self.stages.status])
                 self._raise_bound(bound)
                 if rounds and value - bound <= self.tolerance * abs(value):
@@ -135,7 +141,7 @@ class Search:
         for _ in range(MOST_TRIALS):
             if self._proven():
                 return
-            program = self.estimate.program(every_cut=True)
+            program = self.master.program(every_cut=True)
             program = program.fixing(self.stages.status[~free], values)
             clock = self.request.clock
             request = Request(clock.part(clock.remaining / 8), self.tolerance, *self._how())
@@ -167,7 +173,7 @@ class Search:
             target_bound=min(target, self.request.target_bound),
             report=lambda _, bound: self._raise_bound(bound),
         )
-        program = self.estimate.program(every_cut=False)
+        program = self.master.program(every_cut=False)
         found = Highs(program).run(
             request, presolve_rule_off=PROBING_AND_ENUMERATION, **WITH_A_START
         )
@@ -180,7 +186,7 @@ class Search:
     def _follow(self, found: Outcome) -> None:
         assert found.x is not None
         self.nodes += found.nodes or 0
-        self.estimate.point = found.x
+        self.master.point = found.x
         self._try(found.x[: self.stages.first.columns])
 
     def _try(self, x: Floats) -> None:
@@ -204,22 +210,22 @@ class Search:
             self.request.report(self.cost, self.bound)
 
     def _price_out_the_links(self) -> None:
-        self.links = Planes.stacked([own.price_out_the_links() for own in self.subproblems])
-        self.parts = self.estimate.split(self.links, self.subproblems[0].periods)
+        self.links = BendersCuts.stacked([own.price_out_the_links() for own in self.subproblems])
+        self.parts = self.master.split(self.links, self.subproblems[0].periods)
 
     def _cut_by_period(self, x: Floats) -> float:
-        """Returns what the planes make of the cost at x."""
-        planes = Planes.stacked([own.by_period(x, self.quiet) for own in self.subproblems])
-        value = self.stages.first.objective(x) + planes.at(x).sum() + self.links.at(x).sum()
-        self.estimate.cut(self.parts, planes, self.tolerance / 20 * abs(value) / len(self.parts))
+        """Returns what the cuts make of the cost at x."""
+        cuts = BendersCuts.stacked([own.by_period(x, self.quiet) for own in self.subproblems])
+        value = self.stages.first.objective(x) + cuts.at(x).sum() + self.links.at(x).sum()
+        self.master.cut(self.parts, cuts, self.tolerance / 20 * abs(value) / len(self.parts))
         return float(value)
 
     def _cut_whole(self, x: Floats) -> tuple[float, list[Floats | None]]:
         """Returns the cost of the LPs at x, and the solution of each that keeps all its rows."""
         found = [own.whole(x, self.quiet) for own in self.subproblems]
-        planes = Planes.stacked([plane for plane, _ in found])
-        self.estimate.cut(self.estimate.costs, planes, 0.0)
-        return float(self.stages.first.objective(x) + planes.at(x).sum()), [y for _, y in found]
+        cuts = BendersCuts.stacked([cut for cut, _ in found])
+        self.master.cut(self.master.costs, cuts, 0.0)
+        return float(self.stages.first.objective(x) + cuts.at(x).sum()), [y for _, y in found]
 
     def _raise_bound(self, bound: float) -> None:
         self.bound = max(self.bound, bound)
@@ -236,3 +242,12 @@ class Search:
         if self.request.log:
             figures = f"cost {self.cost:.8g}, bound {self.bound:.8g}"
             print(f"--- By scenario, {step}: {figures}", file=sys.stderr, flush=True)
+
+
+BENDERS = Strategy(
+    name="benders",
+    summary="Benders decomposition by scenario, for a large two-stage commitment",
+    scope=None,
+    declines=_declines,
+    search=by_scenario,
+)

@@ -78,7 +78,7 @@ class Boxes:
     def _cuts(self, t: int, rows: Counts, ahead: Sweep, back: Sweep) -> Cuts:
         boxes, records = self.boxes[t][rows], self.records[t][rows]
         best = Cuts(records[:, MISSED], records[:, UNIT].astype(np.int64), records[:, CUT])
-        hair = CLEARANCE * self.plant.rounding
+        rounding = CLEARANCE * self.plant.rounding
         for s, links, ramps in (
             (t - 1, ahead.links, self.ramps),
             (t + 1, back.links, self.ramps[::-1]),
@@ -86,7 +86,9 @@ class Boxes:
             if 0 <= s < len(self.boxes):
                 near = self.boxes[s][links[t][rows]]
                 for sign, ramp in zip((1, -1), ramps, strict=True):
-                    best = best.or_better(for_ramps(boxes, near, sign, ramp, self.steepness, hair))
+                    best = best.or_better(
+                        for_ramps(boxes, near, sign, ramp, self.steepness, rounding)
+                    )
         return best
 
     def _cut(

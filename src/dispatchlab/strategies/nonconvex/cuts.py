@@ -23,7 +23,7 @@ class Cuts(NamedTuple):
 
 
 def for_ramps(
-    boxes: Floats, near: Floats, sign: int, ramp: Floats, steepness: Floats, hair: float
+    boxes: Floats, near: Floats, sign: int, ramp: Floats, steepness: Floats, rounding: float
 ) -> Cuts:
     """For outputs more than `ramp` above those of `near`, or below them with a `sign` of −1.
 
@@ -35,8 +35,8 @@ def for_ramps(
     excess = sign * (point - near[:, POINT]) - ramp
     beyond_reach = sign * (point - near[:, outer]) - ramp
     room = sign * (point - boxes[:, inner])
-    halved = np.where(excess > room + 3 * hair, 0, np.minimum(excess, room) / 2)
-    step = np.where(beyond_reach > 2 * hair, beyond_reach - hair, halved)
-    missed = np.where((excess > 2 * hair) & (step > 0) & (step < room), excess, 0) * steepness
+    halved = np.where(excess > room + 3 * rounding, 0, np.minimum(excess, room) / 2)
+    step = np.where(beyond_reach > 2 * rounding, beyond_reach - rounding, halved)
+    missed = np.where((excess > 2 * rounding) & (step > 0) & (step < room), excess, 0) * steepness
     rows, unit = np.arange(len(boxes)), missed.argmax(axis=1)
     return Cuts(missed[rows, unit], unit, point[rows, unit] - sign * step[rows, unit])

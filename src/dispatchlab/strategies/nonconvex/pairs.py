@@ -62,7 +62,7 @@ def candidates(
     proposed: Floats,
 ) -> int:
     """Fill the pair's outputs and their cost, beginning with the present ones. Gives how many."""
-    pieces, first, loss_b, now, hair = (
+    pieces, first, loss_b, now, rounding = (
         plant.pieces,
         plant.first,
         plant.loss_b,
@@ -70,7 +70,9 @@ def candidates(
         plant.rounding,
     )
     mws[0, 0], mws[0, 1] = now[i], now[j]
-    cost[0] = cost_at(pieces, first, i, now[i], hair) + cost_at(pieces, first, j, now[j], hair)
+    cost[0] = cost_at(pieces, first, i, now[i], rounding) + cost_at(
+        pieces, first, j, now[j], rounding
+    )
     spare, count = delivered(loss_b, plant.loss_b0, now) - plant.demand[t], 1
     for side in range(2):
         g, h = (i, j) if side == 0 else (j, i)
@@ -80,8 +82,8 @@ def candidates(
         for k in range(propose(plant, output, t, g, proposed)):
             mw, move = proposed[k], proposed[k] - now[g]
             if (
-                abs(move) <= hair
-                or not plant.floor[t, g] - hair <= mw <= plant.ceiling[t, g] + hair
+                abs(move) <= rounding
+                or not plant.floor[t, g] - rounding <= mw <= plant.ceiling[t, g] + rounding
             ):
                 continue
             # The partner's move d keeps the balance: excess + slope d − hh d² = 0.
@@ -90,10 +92,10 @@ def candidates(
             if square < 0 or slope <= 0:
                 continue
             other = now[h] - 2 * excess / (slope + sqrt(square))
-            if not plant.floor[t, h] - hair <= other <= plant.ceiling[t, h] + hair:
+            if not plant.floor[t, h] - rounding <= other <= plant.ceiling[t, h] + rounding:
                 continue
-            cost[count] = cost_at(pieces, first, g, mw, hair) + cost_at(
-                pieces, first, h, other, hair
+            cost[count] = cost_at(pieces, first, g, mw, rounding) + cost_at(
+                pieces, first, h, other, rounding
             )
             mws[count, side], mws[count, 1 - side] = mw, other
             count += cost[count] < inf
@@ -123,16 +125,19 @@ def propose(plant: Plant, output: Floats, t: int, g: int, proposed: Floats) -> i
 
 def kinks_around(plant: Plant, g: int, mw: float) -> tuple[float, float]:
     """The nearest valve points or ends of pieces, strictly below and above."""
-    pieces, hair, below, above = plant.pieces, plant.rounding, -inf, inf
+    pieces, rounding, below, above = plant.pieces, plant.rounding, -inf, inf
     for k in range(plant.first[g], plant.first[g + 1]):
         low, high = pieces[k, LOW], pieces[k, HIGH]
-        under, over = (high if high < mw - hair else low), (low if low > mw + hair else high)
-        if pieces[k, E] and low - hair <= mw <= high + hair:
+        under, over = (
+            (high if high < mw - rounding else low),
+            (low if low > mw + rounding else high),
+        )
+        if pieces[k, E] and low - rounding <= mw <= high + rounding:
             spacing, origin = pi / pieces[k, F], pieces[k, ORIGIN]
-            under = max(low, origin + spacing * floor((mw - hair - origin) / spacing))
-            over = min(high, origin + spacing * (floor((mw + hair - origin) / spacing) + 1))
-        below = max(below, under) if under < mw - hair else below
-        above = min(above, over) if over > mw + hair else above
+            under = max(low, origin + spacing * floor((mw - rounding - origin) / spacing))
+            over = min(high, origin + spacing * (floor((mw + rounding - origin) / spacing) + 1))
+        below = max(below, under) if under < mw - rounding else below
+        above = min(above, over) if over > mw + rounding else above
     return below, above
 
 
@@ -141,9 +146,9 @@ def best_path(
     mws: Floats, cost: Floats, count: Any, link: Any,
 ) -> None:  # fmt: skip
     """The present outputs always make a path, even if they miss a ramp by a solver's tolerance."""
-    hair = plant.rounding
-    up_i, down_i = plant.ramp_up[i] + hair, plant.ramp_down[i] + hair
-    up_j, down_j = plant.ramp_up[j] + hair, plant.ramp_down[j] + hair
+    rounding = plant.rounding
+    up_i, down_i = plant.ramp_up[i] + rounding, plant.ramp_down[i] + rounding
+    up_j, down_j = plant.ramp_up[j] + rounding, plant.ramp_down[j] + rounding
 
     def can_follow(from_i: float, from_j: float, to_i: float, to_j: float) -> Any:
         rise_i, rise_j = to_i - from_i, to_j - from_j

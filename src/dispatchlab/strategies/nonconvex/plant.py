@@ -65,7 +65,7 @@ def plant_of(case: Case) -> Plant:
         first=np.cumsum([0, *map(len, rows)], dtype=np.int64),
         ramp_up=np.ascontiguousarray(up),
         ramp_down=np.ascontiguousarray(down),
-        # An initial output often comes from an earlier solve, and may be a hair out of reach.
+        # An initial output often comes from an earlier solve, and may be just out of reach.
         floor=np.fmax(low, np.minimum(initial - steps * down, high)),
         ceiling=np.fmin(high, np.maximum(initial + steps * up, low)),
         demand=np.array(case.demand[case.areas[0]], dtype=float) + case.loss_b00,

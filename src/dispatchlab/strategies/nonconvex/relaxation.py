@@ -183,14 +183,14 @@ def _choose_cut(
     record: Floats,
 ) -> None:  # fmt: skip
     """At the unit whose true cost is most above the relaxation's, or that most blurs the losses."""
-    pieces, loss_b, point, hair = plant.pieces, plant.loss_b, box[POINT], plant.rounding
+    pieces, loss_b, point, rounding = plant.pieces, plant.loss_b, box[POINT], plant.rounding
     record[MISSED], record[UNIT], record[CUT] = 0.0, 0, point[0]
     for g in range(len(point)):
         low, high, mw = box[0, g], box[1, g], point[g]
-        if not low + hair < mw < high - hair:
+        if not low + rounding < mw < high - rounding:
             continue
         at, cost = _response(arcs, first[g], first[g + 1], price * gain[g])
-        missed = cost_at(pieces, plant.first, g, mw, hair) - cost - price * gain[g] * (mw - at)
+        missed = cost_at(pieces, plant.first, g, mw, rounding) - cost - price * gain[g] * (mw - at)
         if missed == inf:  # It is in a zone.
             missed = plant.price * (high - low)
         if missed > record[MISSED]:
@@ -215,7 +215,7 @@ def _place(plant: Plant, g: int, low: float, high: float, mw: float) -> float:
 
     With neither in the range, the cut is at `mw`. The output of a cut goes to its lower side.
     """
-    pieces, hair, best = plant.pieces, plant.rounding, inf
+    pieces, rounding, best = plant.pieces, plant.rounding, inf
     for k in range(plant.first[g], plant.first[g + 1] - 1):
         end = pieces[k, HIGH]
         if end == pieces[k + 1, LOW] and piece_cost(pieces, k + 1, end) < piece_cost(
@@ -228,5 +228,5 @@ def _place(plant: Plant, g: int, low: float, high: float, mw: float) -> float:
         if best == inf and pieces[k, E] and pieces[k, LOW] < mw < pieces[k, HIGH]:
             spacing, origin = pi / pieces[k, F], pieces[k, ORIGIN]
             crest = origin + spacing * (floor((mw - origin) / spacing) + 0.5)
-            best = crest if low + hair < crest < high - hair else mw
+            best = crest if low + rounding < crest < high - rounding else mw
     return best if best < inf else mw

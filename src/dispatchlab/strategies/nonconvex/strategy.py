@@ -4,25 +4,21 @@ The search is far quicker with valve points, and the model often is with smooth 
 zones or fuels. Each has a short turn, and the one with the higher bound has the rest of the time.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from math import inf
 
 from dispatchlab.case import Case
-from dispatchlab.case.magnitudes import magnitudes
 from dispatchlab.case.pieces import pieces
-from dispatchlab.case.price_table import PriceTable
-from dispatchlab.options import SMALLEST_GAP, Options
-from dispatchlab.refinement.attempt import NO_PRICES, Attempt, Care, Known
-from dispatchlab.refinement.loop import Incumbent
-from dispatchlab.refinement.redispatch import with_grace
+from dispatchlab.options import SMALLEST_GAP
+from dispatchlab.refinement.attempt import Attempt, WarmStart
 from dispatchlab.refinement.trace import Trace
-from dispatchlab.solvers.request import Request
 from dispatchlab.strategies.nonconvex import compiling
 from dispatchlab.strategies.nonconvex.first import first_schedule
 from dispatchlab.strategies.nonconvex.plant import SCOPE
 from dispatchlab.strategies.nonconvex.schedules import on_pieces
 from dispatchlab.strategies.nonconvex.search import Search
+from dispatchlab.strategies.strategy import Strategy, Task
 from dispatchlab.verify import Audit, audit
 
 # A turn has these seconds, and at most this share of those that are left.
@@ -34,15 +30,25 @@ NOT_COMPILED = (
 )
 
 
-def suits(case: Case, options: Options) -> bool:
-    """Whoever names a formulation, or a solver's options or log, wants to see those at work."""
+def _declines(task: Task) -> str | None:
+    case, options = task.case, task.options
     chosen = options.formulation, options.slots, options.segments, options.solver_options
-    if any(chosen) or options.plain or options.relax or options.log:
-        return False
-    if options.solver not in (None, "highs") or not SCOPE.covers(case) or len(case.areas) > 1:
-        return False
+    if any(chosen) or options.log or options.solver not in (None, "highs"):
+        return "Whoever names a formulation, a solver, its options or its log wants to see those."
+    if len(case.areas) > 1 or len(case.units) < 2:
+        return "It is for several units in one area."
     owns = map(pieces, case.units.values())
-    return len(case.units) > 1 and any(len(own) > 1 or own[0].has_concave_part for own in owns)
+    is_convex = not any(len(own) > 1 or own[0].has_concave_part for own in owns)
+    return "The costs are convex." if is_convex else None
+
+
+NONCONVEX = Strategy(
+    name="nonconvex",
+    summary="Simulated annealing and spatial branch and bound, for non-convex dispatch",
+    scope=SCOPE,
+    declines=_declines,
+    run=lambda task: _Race(task).attempts(task.trace),
+)
 
 
 def _favours_the_search(case: Case) -> bool:
@@ -51,17 +57,12 @@ def _favours_the_search(case: Case) -> bool:
     return has_valves or (len(case.periods) == 1 and len(case.units) > MANY_UNITS)
 
 
-class BySearch:
-    """`model` makes an attempt on the whole model."""
-
+class _Race:
     best: Audit | None = None
     cost, bound = inf, -inf
 
-    def __init__(
-        self, case: Case, options: Options, model: Callable[[Care, Trace, Known], Attempt]
-    ) -> None:
-        self.case, self.options, self.model = case, options, model
-        self.notes: list[str] = []
+    def __init__(self, task: Task) -> None:
+        self.task, self.case, self.options = task, task.case, task.options
 
     def attempts(self, trace: Trace) -> Iterator[Attempt]:
         """The caller stops once it has a proof, and gives the model whatever time is left."""
@@ -101,9 +102,8 @@ class BySearch:
             self._keep(audit(self.case, search.schedule) if is_better else None, trace)
 
         if (loops := compiling.loops(trace.clock.remaining)) is None or self.best is None:
-            self.notes += [NOT_COMPILED] * (
-                compiling.is_available() and not trace.clock.interrupted
-            )
+            if compiling.is_available() and not trace.clock.interrupted:
+                self.task.notes.append(NOT_COMPILED)
             return None
         gap, seed = max(self.options.gap, SMALLEST_GAP), self.options.seed or 0
         search = Search(self.case, loops, self.best.schedule, gap, seed, hear)
@@ -132,35 +132,25 @@ class BySearch:
     def _turn_of_the_model(self, trace: Trace) -> Attempt:
         """It is not told the search's bound, so that the two can be compared."""
         with trace.clock.ending_within(self._turn_seconds(trace)):
-            found = self.model(
-                Care(), trace, Known(schedule=self.best.schedule if self.best else None)
-            )
+            found = self.task.model(trace, WarmStart(schedule=self.best and self.best.schedule))
         self._keep(found.best.audit if found.best else None, trace)
         return found
 
     def _unpriced(self, found: Attempt) -> Attempt:
-        best = self.best
-        assert best is not None
-        if found.best and found.best.audit is best:
+        assert self.best is not None
+        if found.best and found.best.audit is self.best:
             return found
-        unpriced = Incumbent(best, best.cost, best.cost, [], None)
-        return replace(found, best=unpriced, prices=PriceTable(notes=(NO_PRICES,)))
+        return replace(found.unpriced(self.best), strategies=())
 
     def _priced(self, search: Search, trace: Trace) -> Attempt:
         """The best schedule, re-dispatched in the model, or as it is for want of time."""
         assert self.best is not None
-        best, tolerance = self.best, magnitudes(self.case).tolerated_cost
-        aside = Trace(with_grace(Request(trace.clock)).clock, None, trace.negligible)
-
-        def is_as_good(found: Attempt) -> bool:
-            return found.verified is not None and found.verified.audit.cost <= self.cost + tolerance
-
-        found = self.model(Care(), aside, Known(schedule=best.schedule, is_final=True))
-        if search.is_closed and not is_as_good(found):
+        task, found = self.task, self.task.priced(self.best)
+        if search.is_closed and not task.is_as_good(found, self.cost):
             # The model's own rounds add the cuts from which a re-dispatch does succeed.
             with trace.clock.ending_within(self._turn_seconds(trace)):
-                found = self.model(Care(), trace, Known(self.bound, best.schedule))
-        if not is_as_good(found):
+                found = task.model(trace, WarmStart(self.bound, self.best.schedule))
+        if not task.is_as_good(found, self.cost):
             found = self._unpriced(found)
         self._keep(found.best.audit if found.best else None, trace)
         return self._with_bound(found, search)
@@ -171,6 +161,7 @@ class BySearch:
             ending="solved" if search.is_closed else "stopped",
             message="",
             solver="highs",
+            strategies=(),
             bound=self.bound if self.bound > -inf else None,
             statistics=found.statistics | {"boxes": search.boxes.count},
         )

@@ -1,1 +1,0 @@
-"""The LP-guided search for a commitment."""

@@ -1,0 +1,97 @@
+"""What a strategy is, and what it is given."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from math import inf
+from typing import Any, NamedTuple
+
+import pyomo.environ as pyo
+
+from dispatchlab.case import Case, Schedule
+from dispatchlab.case.features import Scope
+from dispatchlab.case.magnitudes import magnitudes
+from dispatchlab.formulations.formulation import Formulation
+from dispatchlab.options import Options
+from dispatchlab.refinement.attempt import Attempt, WarmStart
+from dispatchlab.refinement.loop import Search
+from dispatchlab.refinement.redispatch import with_grace
+from dispatchlab.refinement.trace import Trace
+from dispatchlab.solvers.request import Request
+from dispatchlab.verify import Audit, audit
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """The solve as it stands. `trace.clock` has the time, and `notes` go into the result.
+
+    `known` has the best schedule and bound of earlier strategies, and `model` solves the whole
+    model. What a strategy puts in `kept`, under its name, is there when the result is priced.
+    """
+
+    case: Case
+    formulation: Formulation
+    options: Options
+    trace: Trace
+    known: WarmStart
+    model: Callable[[Trace, WarmStart], Attempt]
+    notes: list[str]
+    kept: dict[str, Any]
+
+    def offer(self, schedule: Schedule | None = None, bound: float | None = None) -> Attempt:
+        """What a run yields: a schedule, which is verified and priced, a lower bound, or both."""
+        found = Attempt(self.formulation, "stopped")
+        if schedule is not None and (checked := audit(self.case, schedule)).violations:
+            self.notes.append(f"A strategy's schedule was not used: {checked.violations[0]}.")
+        elif schedule is not None:
+            found = self.priced(checked)
+            if not self.is_as_good(found, checked.cost):
+                found = found.unpriced(checked)
+        cost = found.verified.audit.cost if found.verified else inf
+        self.trace.report(cost, -inf if bound is None else bound)
+        return replace(found, bound=bound)
+
+    def priced(self, found: Audit) -> Attempt:
+        """The schedule, re-dispatched in the whole model with its discrete choices held."""
+        aside = Trace(with_grace(Request(self.trace.clock)).clock, None, self.trace.negligible)
+        return self.model(aside, WarmStart(schedule=found.schedule, is_final=True))
+
+    def is_as_good(self, found: Attempt, cost: float) -> bool:
+        most = cost + magnitudes(self.case).tolerated_cost
+        return found.verified is not None and found.verified.audit.cost <= most
+
+
+class Model(NamedTuple):
+    """A model with the case's optimum, and the maps between its schedules and the case's."""
+
+    m: pyo.Block
+    from_case: Callable[[Schedule], Schedule] = lambda schedule: schedule
+    to_case: Callable[[Schedule], Schedule] = lambda schedule: schedule
+
+
+Build = Callable[[Case, Formulation], Model]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Strategy:
+    """It takes a case within its `scope`, unless it `declines` with a sentence that says why.
+
+    One with no scope reads only the model, and so takes whatever that does. It does one of three
+    things. A `run` yields attempts, and is dropped once the gap is proven or the time is over.
+    A `build` states the whole model in a form that is quicker to solve. A `search` solves that
+    model's MILPs in place of HiGHS's own branch and bound.
+    """
+
+    name: str
+    summary: str
+    scope: Scope | None
+    declines: Callable[[Task], str | None] = lambda task: None
+    run: Callable[[Task], Iterator[Attempt]] | None = None
+    build: Build | None = None
+    search: Search | None = None
+
+    def objection(self, task: Task) -> str | None:
+        if self.scope and (unknown := self.scope.unknown(task.case)):
+            return f"It cannot take {', '.join(unknown)}."
+        if self.run and task.options.relax:
+            return "A relaxation is the whole model's."
+        return self.declines(task)
