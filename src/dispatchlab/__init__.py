@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from dispatchlab.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from dispatchlab.api import build, solve, verify_schedule
+    from dispatchlab.api import build, solve
     from dispatchlab.case import Case
     from dispatchlab.case.copies import copies
     from dispatchlab.case.synthetic import fleet
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from dispatchlab.studies.pareto import pareto
     from dispatchlab.studies.sweep import plot_sweep, sweep
     from dispatchlab.studies.uncertainty import uncertainty
+    from dispatchlab.studies.verification import verify_schedule
 
 __all__ = [
     "Case",
@@ -72,7 +73,7 @@ _MODULES = {
     "solve": "api",
     "sweep": "studies.sweep",
     "uncertainty": "studies.uncertainty",
-    "verify_schedule": "api",
+    "verify_schedule": "studies.verification",
     "write_model": "studies.model_export",
 }
 

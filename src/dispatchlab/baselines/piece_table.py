@@ -8,7 +8,7 @@ from operator import attrgetter
 import numpy as np
 
 from dispatchlab.case import Floats
-from dispatchlab.case.pieces import Piece
+from dispatchlab.case.pieces import Piece, valve_cost
 
 
 class PieceTable:
@@ -39,7 +39,7 @@ class PieceTable:
         c2, c1, c0, valve_e, valve_f, origin = self.coefficients
         cost = (c2 * position + c1) * position + c0
         if self.has_valves:
-            cost += np.abs(valve_e * np.sin(valve_f * (origin - position)))
+            cost += valve_cost(valve_e, valve_f, origin, position, np.sin)
         if len(cost) > 1:
             distance = self.distance(position)
             cost = np.where(distance <= np.maximum(distance.min(axis=0), margin), cost, np.inf)

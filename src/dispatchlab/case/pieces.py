@@ -1,18 +1,26 @@
 """A unit's cost as pieces: ranges of output without a change of fuel, a zone or a concave kink."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from math import inf, sin
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dispatchlab.case.unit import Unit
 
 Point = tuple[float, float]
+T = TypeVar("T", float, NDArray[np.float64])
 
 # A point this close to the line through its neighbours, relative to its cost, is no kink.
 ROUNDING = 1e-10
+
+
+def valve_cost(e: T, f: T, origin: T, mw: T, sin: Callable[[T], T]) -> T:
+    """The ripple on a cost curve, for numbers or for arrays, with the `sin` that takes them."""
+    return abs(e * sin(f * (origin - mw)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +62,7 @@ class Piece:
         return (max(self.c2, 0.0) * mw + self.c1) * mw + self.c0
 
     def concave_part(self, mw: float) -> float:
-        valve = abs(self.valve_e * sin(self.valve_f * (self.valve_origin - mw)))
+        valve = valve_cost(self.valve_e, self.valve_f, self.valve_origin, mw, sin)
         return valve + min(self.c2, 0.0) * mw * mw
 
     def clip(self, mw: float) -> float:

@@ -1,6 +1,5 @@
 """The `dispatchlab` command. Each command imports the heavy libraries only when it runs."""
 
-import gc
 import sys
 from collections.abc import Callable
 from functools import wraps
@@ -15,18 +14,18 @@ from dispatchlab.cli.demo import demo
 from dispatchlab.cli.export import export
 from dispatchlab.cli.fit import fit
 from dispatchlab.cli.flags import Command, Group
+from dispatchlab.cli.groups import with_groups
 from dispatchlab.cli.listing import listing
 from dispatchlab.cli.output import print_json
 from dispatchlab.cli.pareto import pareto
-from dispatchlab.cli.reading import with_reading_options
 from dispatchlab.cli.reproduce import reproduce
 from dispatchlab.cli.solve import solve
 from dispatchlab.cli.sweep import sweep
 from dispatchlab.cli.uncertainty import uncertainty
 from dispatchlab.cli.verify import verify
 from dispatchlab.errors import InputError
+from dispatchlab.own_process import collect_garbage_seldom, quick_exit, skip_import_of_scipy_stats
 from dispatchlab.printing import printable
-from dispatchlab.solvers.importing import spare_the_import_of_scipy_stats
 from dispatchlab.version import __version__
 
 BAD_INPUT = 2
@@ -69,7 +68,7 @@ def dispatchlab(
 def _reporting_bad_input(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def guarded(**arguments: Any) -> None:
-        spare_the_import_of_scipy_stats()
+        skip_import_of_scipy_stats()
         try:
             command(**arguments)
         except InputError as error:
@@ -83,15 +82,13 @@ def _reporting_bad_input(command: Callable[..., None]) -> Callable[..., None]:
 
 
 for name, command in COMMANDS.items():
-    app.command(name, cls=Command)(_reporting_bad_input(with_reading_options(command)))
+    app.command(name, cls=Command)(_reporting_bad_input(with_groups(command)))
 
 
 def main() -> None:
     # A terminal with a legacy encoding must not turn a name or an arrow into a crash.
     for stream in (sys.stdout, sys.stderr):
         getattr(stream, "reconfigure", lambda errors: None)(errors="replace")
-    try:
+    collect_garbage_seldom()
+    with quick_exit():
         app()
-    finally:
-        # Python would spend seconds on collecting a large model, just before it exits.
-        gc.freeze()

@@ -7,8 +7,8 @@ from typer import Exit, Option
 
 from dispatchlab.cli import arguments as given
 from dispatchlab.cli.destination import tell_where, writing_to
-from dispatchlab.cli.output import parse_solver_options, print_all, print_json, working
-from dispatchlab.cli.reading import AS_WRITTEN, Reading
+from dispatchlab.cli.groups import DEFAULTS, Keywords
+from dispatchlab.cli.output import print_all, print_json, working
 
 Only = Annotated[
     list[str] | None, Option(metavar="NAME", help="Only these; repeat it, or give 'none'.")
@@ -27,15 +27,11 @@ def compare(
     ] = None,
     segments: given.Segments = None,
     shed_price: given.ShedPrice = None,
-    gap: given.Gap = 1e-6,
+    controls: Keywords = DEFAULTS,
     time_limit: Annotated[float, Option(metavar="S", help="For each run.")] = 60.0,
-    threads: given.Threads = None,
-    seed: given.Seed = None,
     max_evaluations: given.MaxEvaluations = None,
-    solver_option: given.SolverOptions = None,
-    log: given.Log = False,
     start: given.Start = None,
-    reading: Reading = AS_WRITTEN,
+    reading: Keywords = DEFAULTS,
     as_json: given.Json = False,
     out: given.Out = None,
 ) -> None:
@@ -52,13 +48,9 @@ def compare(
             solvers=_names(solver),
             methods=_names(method),
             segments=segments,
-            gap=gap,
+            **controls,
             time_limit=time_limit,
-            threads=threads,
-            seed=seed,
             max_evaluations=max_evaluations,
-            solver_options=parse_solver_options(solver_option),
-            log=log,
             start=start,
             progress=show,
         )

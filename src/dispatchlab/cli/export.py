@@ -8,8 +8,8 @@ from typer import Option
 
 from dispatchlab.cli import arguments as given
 from dispatchlab.cli.destination import paths_of, refuse_own_input
+from dispatchlab.cli.groups import DEFAULTS, Keywords
 from dispatchlab.cli.output import parse_slots, print_all, print_json, working
-from dispatchlab.cli.reading import AS_WRITTEN, Reading
 from dispatchlab.errors import InputError
 from dispatchlab.options import MODEL_OPTIONS
 
@@ -44,7 +44,7 @@ def export(
     slot: given.Slots = None,
     segments: given.Segments = None,
     shed_price: given.ShedPrice = None,
-    reading: Reading = AS_WRITTEN,
+    reading: Keywords = DEFAULTS,
     as_json: given.Json = False,
 ) -> None:
     """Write a case in another format, or its model for another solver."""

@@ -10,8 +10,8 @@ from typer import Argument, Option
 
 from dispatchlab.cli import arguments as given
 from dispatchlab.cli.destination import writing_to
+from dispatchlab.cli.groups import DEFAULTS, Keywords
 from dispatchlab.cli.output import print_all, print_json, working
-from dispatchlab.cli.reading import AS_WRITTEN, Reading
 from dispatchlab.errors import InputError
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ def fit(
         bool, Option("--compare", help="With --synthetic: rank the methods on held-out hours.")
     ] = False,
     seed: Annotated[int | None, Option(metavar="N", help="For --synthetic and for ann.")] = None,
-    reading: Reading = AS_WRITTEN,
+    reading: Keywords = DEFAULTS,
     as_json: given.Json = False,
     out: given.Out = None,
 ) -> None:

@@ -7,8 +7,8 @@ from typer import Exit, Option
 
 from dispatchlab.cli import arguments as given
 from dispatchlab.cli.destination import tell_where, writing_to
-from dispatchlab.cli.output import parse_slots, parse_solver_options, print_all, print_json, working
-from dispatchlab.cli.reading import AS_WRITTEN, Reading
+from dispatchlab.cli.groups import DEFAULTS, Keywords
+from dispatchlab.cli.output import print_all, print_json, working
 
 if TYPE_CHECKING:
     from dispatchlab.studies.pareto import Front
@@ -19,19 +19,13 @@ def pareto(
     points: Annotated[int, Option(metavar="N", help="How many, with both ends.")] = 10,
     demand: given.Demand = None,
     periods: given.Periods = None,
-    formulation: given.FormulationName = None,
-    slot: given.Slots = None,
-    solver: given.SolverName = None,
+    model: Keywords = DEFAULTS,
     shed_price: given.ShedPrice = None,
-    gap: given.Gap = 1e-6,
+    controls: Keywords = DEFAULTS,
     time_limit: Annotated[float, Option(metavar="S", help="For each point.")] = 60.0,
-    threads: given.Threads = None,
-    seed: given.Seed = None,
-    solver_option: given.SolverOptions = None,
-    log: given.Log = False,
     jobs: given.Jobs = None,
     scheduler: given.Scheduler = None,
-    reading: Reading = AS_WRITTEN,
+    reading: Keywords = DEFAULTS,
     as_json: given.Json = False,
     out: given.Out = None,
 ) -> None:
@@ -48,15 +42,9 @@ def pareto(
             track=show,
             jobs=jobs,
             scheduler=scheduler,
-            formulation=formulation,
-            slots=parse_slots(slot),
-            solver=solver,
-            gap=gap,
+            **model,
+            **controls,
             time_limit=time_limit,
-            threads=threads,
-            seed=seed,
-            solver_options=parse_solver_options(solver_option),
-            log=log,
         )
     notes = list(dict.fromkeys(note for p in front for note in (*p.diagnosis, *p.notes)))
     if as_json:

@@ -1,21 +1,13 @@
 """The options that say how a case is read and changed, for every command that reads a case."""
 
-from collections.abc import Callable, Mapping
-from functools import wraps
-from inspect import Parameter, signature
-from types import MappingProxyType
 from typing import Annotated, Any
 
 from typer import Option
 
 from dispatchlab.errors import InputError
 
-# A command's parameter `reading` stands for the options below, as keywords of `load`.
-Reading = Mapping[str, Any]
-AS_WRITTEN: Reading = MappingProxyType({})
 
-
-def _reading(
+def reading(
     coefficients: Annotated[
         str | None, Option(metavar="ORDER", help="What columns a, b, c mean, as in c2,c1,c0.")
     ] = None,
@@ -45,7 +37,7 @@ def _reading(
     scenario: Annotated[
         str | None, Option(metavar="NAME", help="Only this scenario, as if it were certain.")
     ] = None,
-) -> Reading:
+) -> dict[str, Any]:
     columns: dict[str, str] = {}
     for pair in column or ():
         theirs, _, ours = pair.rpartition("=")
@@ -59,21 +51,3 @@ def _reading(
     given |= {"scenario": scenario, "empty_cost": empty_cost}
     given = {key: value for key, value in given.items() if value is not None}
     return {**given, "ignore_unknown": True} if ignore_unknown else given
-
-
-def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
-    own, options = signature(command), signature(_reading).parameters
-    if "reading" not in own.parameters:
-        return command
-
-    @wraps(command)
-    def gathering(**arguments: Any) -> None:
-        reading = _reading(**{name: arguments.pop(name) for name in options})
-        command(**arguments, reading=reading)
-
-    parameters: list[Parameter] = []
-    for name, parameter in own.parameters.items():
-        parameters += options.values() if name == "reading" else [parameter]
-    gathering.__signature__ = own.replace(parameters=parameters)  # type: ignore[attr-defined]
-    gathering.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return gathering

@@ -7,8 +7,8 @@ from typer import Option
 
 from dispatchlab.cli import arguments as given
 from dispatchlab.cli.destination import is_replaced, refuse_own_input, writing_to
-from dispatchlab.cli.output import WINDOWS, finish, parse_slots, parse_solver_options, working
-from dispatchlab.cli.reading import AS_WRITTEN, Reading
+from dispatchlab.cli.groups import DEFAULTS, Keywords
+from dispatchlab.cli.output import WINDOWS, finish, working
 from dispatchlab.errors import InputError
 from dispatchlab.options import Goal, Pricing, WindowBound
 
@@ -20,10 +20,8 @@ def solve(
     case: given.CaseName,
     demand: given.Demand = None,
     periods: given.Periods = None,
-    formulation: given.FormulationName = None,
-    slot: given.Slots = None,
+    model: Keywords = DEFAULTS,
     segments: given.Segments = None,
-    solver: given.SolverName = None,
     method: given.MethodName = None,
     relax: Annotated[bool, Option("--relax", help="Only the relaxation's bound.")] = False,
     plain: Annotated[bool, Option("--plain", help="Only the whole model, on its solver.")] = False,
@@ -51,18 +49,14 @@ def solve(
         Option(metavar="KIND", help="fixed, relaxed or convex-hull, with lost opportunities."),
     ] = None,
     shed_price: given.ShedPrice = None,
-    gap: given.Gap = 1e-6,
+    controls: Keywords = DEFAULTS,
     time_limit: Annotated[
         float | None,
         Option(metavar="S", help="For the whole solve.", show_default="300, or 30 a window"),
     ] = None,
-    threads: given.Threads = None,
-    seed: given.Seed = None,
     max_evaluations: given.MaxEvaluations = None,
-    solver_option: given.SolverOptions = None,
-    log: given.Log = False,
     start: given.Start = None,
-    reading: Reading = AS_WRITTEN,
+    reading: Keywords = DEFAULTS,
     as_json: given.Json = False,
     out: given.Out = None,
 ) -> None:
@@ -80,10 +74,8 @@ def solve(
             _protect_the_schedule(out, loaded, relax, start)
         result = api.solve(
             loaded,
-            formulation=formulation,
-            slots=parse_slots(slot),
+            **model,
             segments=segments,
-            solver=solver,
             method=method,
             relax=relax,
             plain=plain,
@@ -96,12 +88,8 @@ def solve(
             checkpoint=out / WINDOWS if out and window else None,
             on_window=show if window else None,
             pricing=cast("Pricing | None", pricing),
-            gap=gap,
-            threads=threads,
-            seed=seed,
+            **controls,
             max_evaluations=max_evaluations,
-            solver_options=parse_solver_options(solver_option),
-            log=log,
             start=start,
             progress=None if window else lambda *point: show(progress_line(*point)),
             **limit,
@@ -110,12 +98,12 @@ def solve(
 
 
 def _protect_the_schedule(out: Path, case: "Case", relax: bool, start: Path | None) -> None:
-    from dispatchlab import api
     from dispatchlab.results.report.folder import kind_of, stored_worth
+    from dispatchlab.studies.verification import verify_schedule
 
     if relax and stored_worth(out, "result"):
         raise InputError(f"{out}: holds a schedule, and --relax gives none: write elsewhere")
     # A start that keeps every rule gives way only to a schedule that is as good.
     kind = kind_of("result")
-    if start and is_replaced(out, kind, start) and not api.verify_schedule(case, start).verified:
+    if start and is_replaced(out, kind, start) and not verify_schedule(case, start).verified:
         refuse_own_input(out, kind, start)

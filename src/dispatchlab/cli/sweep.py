@@ -10,8 +10,8 @@ from typer import Exit, Option
 
 from dispatchlab.cli import arguments as given
 from dispatchlab.cli.destination import tell, tell_where, writing_to
-from dispatchlab.cli.output import parse_slots, parse_solver_options, print_all, print_json, working
-from dispatchlab.cli.reading import AS_WRITTEN, Reading
+from dispatchlab.cli.groups import DEFAULTS, Keywords
+from dispatchlab.cli.output import print_all, print_json, working
 from dispatchlab.errors import InputError
 
 if TYPE_CHECKING:
@@ -45,23 +45,17 @@ def sweep(
     only: Only = None,
     demand: given.Demand = None,
     periods: given.Periods = None,
-    formulation: given.FormulationName = None,
-    slot: given.Slots = None,
+    model: Keywords = DEFAULTS,
     segments: given.Segments = None,
-    solver: given.SolverName = None,
     method: given.MethodName = None,
     shed_price: given.ShedPrice = None,
-    gap: given.Gap = 1e-6,
+    controls: Keywords = DEFAULTS,
     time_limit: Annotated[float, Option(metavar="S", help="For each value.")] = 60.0,
-    threads: given.Threads = None,
-    seed: given.Seed = None,
     max_evaluations: given.MaxEvaluations = None,
-    solver_option: given.SolverOptions = None,
-    log: given.Log = False,
     start: given.Start = None,
     jobs: given.Jobs = None,
     scheduler: given.Scheduler = None,
-    reading: Reading = AS_WRITTEN,
+    reading: Keywords = DEFAULTS,
     as_json: given.Json = False,
     out: given.Out = None,
 ) -> None:
@@ -101,18 +95,12 @@ def sweep(
             track=lambda work: _counted(work, show),
             jobs=jobs,
             scheduler=scheduler,
-            formulation=formulation,
-            slots=parse_slots(slot),
+            **model,
             segments=segments,
-            solver=solver,
             method=method,
-            gap=gap,
+            **controls,
             time_limit=time_limit,
-            threads=threads,
-            seed=seed,
             max_evaluations=max_evaluations,
-            solver_options=parse_solver_options(solver_option),
-            log=log,
             start=start,
         )
     rows, notes = records(table.reset_index()), [text(n, "dim") for n in table.attrs["notes"]]

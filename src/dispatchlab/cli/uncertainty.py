@@ -7,8 +7,8 @@ from typer import Exit, Option
 
 from dispatchlab.cli import arguments as given
 from dispatchlab.cli.destination import tell_where, writing_to
-from dispatchlab.cli.output import parse_slots, parse_solver_options, print_all, print_json, working
-from dispatchlab.cli.reading import AS_WRITTEN, Reading
+from dispatchlab.cli.groups import DEFAULTS, Keywords
+from dispatchlab.cli.output import print_all, print_json, working
 from dispatchlab.errors import InputError
 
 if TYPE_CHECKING:
@@ -21,19 +21,13 @@ TABLES = (NAME, "scenario_costs")
 def uncertainty(
     case: given.CaseName,
     periods: given.Periods = None,
-    formulation: given.FormulationName = None,
-    slot: given.Slots = None,
-    solver: given.SolverName = None,
+    model: Keywords = DEFAULTS,
     shed_price: given.ShedPrice = None,
-    gap: given.Gap = 1e-6,
+    controls: Keywords = DEFAULTS,
     time_limit: Annotated[float, Option(metavar="S", help="For each solve.")] = 300.0,
-    threads: given.Threads = None,
-    seed: given.Seed = None,
-    solver_option: given.SolverOptions = None,
-    log: given.Log = False,
     jobs: given.Jobs = None,
     scheduler: given.Scheduler = None,
-    reading: Reading = AS_WRITTEN,
+    reading: Keywords = DEFAULTS,
     as_json: given.Json = False,
     out: given.Out = None,
 ) -> None:
@@ -51,15 +45,9 @@ def uncertainty(
             jobs=jobs,
             scheduler=scheduler,
             track=show,
-            formulation=formulation,
-            slots=parse_slots(slot),
-            solver=solver,
-            gap=gap,
+            **model,
+            **controls,
             time_limit=time_limit,
-            threads=threads,
-            seed=seed,
-            solver_options=parse_solver_options(solver_option),
-            log=log,
         )
     meanings = [f"{key}: {meaning}." for key, meaning in study.FIGURES.items()]
     if as_json:

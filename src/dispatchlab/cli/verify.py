@@ -7,8 +7,8 @@ from typer import Argument, Option
 
 from dispatchlab.cli import arguments as given
 from dispatchlab.cli.destination import writing_to
+from dispatchlab.cli.groups import DEFAULTS, Keywords
 from dispatchlab.cli.output import finish, working
-from dispatchlab.cli.reading import AS_WRITTEN, Reading
 
 
 def verify(
@@ -41,13 +41,13 @@ def verify(
     threads: given.Threads = None,
     jobs: given.Jobs = None,
     scheduler: given.Scheduler = None,
-    reading: Reading = AS_WRITTEN,
+    reading: Keywords = DEFAULTS,
     as_json: given.Json = False,
     out: given.Out = None,
 ) -> None:
     """Give the true cost and the violations of anyone's schedule."""
-    from dispatchlab import api
     from dispatchlab.readers import sources
+    from dispatchlab.studies.verification import verify_schedule
 
     reading = dict(reading)
     scenario = reading.pop("scenario", None)
@@ -56,7 +56,7 @@ def verify(
         loaded = sources.load(
             case, demand=demand, shed_price=shed_price, periods=periods, **reading
         )
-        result = api.verify_schedule(
+        result = verify_schedule(
             loaded,
             schedule,
             tolerance=tolerance,

@@ -6,9 +6,10 @@ from itertools import product
 import pandas as pd
 import pyomo.environ as pyo
 
-from dispatchlab.api import build, verify_schedule
+from dispatchlab.api import build
 from dispatchlab.case import Case
 from dispatchlab.solving.built import added_violations
+from dispatchlab.studies.verification import verify_schedule
 
 PERIODS = 6
 UNITS = (

@@ -7,12 +7,13 @@ from typing import Any
 import pandas as pd
 import pyomo.environ as pyo
 
-from dispatchlab.api import build, solve, verify_schedule
+from dispatchlab.api import build, solve
 from dispatchlab.case import Case, ExchangeLimits, Segment, Unit
 from dispatchlab.case.copies import copies
 from dispatchlab.course.data import cold_snap, four_towns, island, one_hour, three_plants, windy_day
 from dispatchlab.fitting import fit, synthetic_log
 from dispatchlab.readers.sources import load
+from dispatchlab.studies.verification import verify_schedule
 
 
 def price(name: str, demand: float) -> float:

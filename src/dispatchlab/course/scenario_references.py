@@ -1,10 +1,11 @@
 """The right answers of the lesson on uncertainty."""
 
-from dispatchlab.api import solve, verify_schedule
+from dispatchlab.api import solve
 from dispatchlab.case import Case
 from dispatchlab.case.scenarios import probabilities
 from dispatchlab.course.data import weather_front
 from dispatchlab.readers.sources import load
+from dispatchlab.studies.verification import verify_schedule
 
 
 def saving_from_fast_start(unit: str) -> float:

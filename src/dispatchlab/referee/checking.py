@@ -9,9 +9,8 @@ from os import PathLike
 from pathlib import Path
 from random import Random
 
-from dispatchlab.api import verify_schedule
 from dispatchlab.case import Case
-from dispatchlab.deadline import OutOfTime
+from dispatchlab.deadline import OutOfTime, checkpoint
 from dispatchlab.errors import InputError, UnsupportedError
 from dispatchlab.formulations.commitment.shared import Component
 from dispatchlab.formulations.formulation import Formulation
@@ -36,6 +35,7 @@ from dispatchlab.referee.verdict import Fault, Verdict
 from dispatchlab.referee.warm import UndecidedError
 from dispatchlab.referee.wording import SYMMETRY, message_of, on_refusals
 from dispatchlab.solvers.clock import Clock
+from dispatchlab.studies.verification import verify_schedule
 
 UNIT_CASES, SYSTEM_CASES = 90, 24
 # So many cases show which slots a family of cases has a use for.
@@ -83,7 +83,7 @@ def check(
     clock, finished = Clock(time_limit), False
     with quiet_pyomo():
         with clock.hearing_ctrl_c(), suppress(OutOfTime), clock.abortable():
-            run.work(clock)
+            run.work()
             finished = True
         verdict = run.verdict(clock, finished)
     return verdict if out is None else saved(verdict, Path(out))
@@ -121,14 +121,14 @@ class _Run:
     def __post_init__(self) -> None:
         self.comparison = Comparison(self.entrant)
 
-    def work(self, clock: Clock) -> None:
+    def work(self) -> None:
         for number in range(self.asked):
-            _stop_on_time(clock)
+            checkpoint()
             self.progress(f"case {number + 1} of {self.asked}, {self.schedules:,} schedules so far")
             self._try(case := _case(self.entrant.slot, self.seed, number), number)
             if self.finding:
                 self._refuse_faulty_companions(case, number)
-                self._shrink(case, clock)
+                self._shrink(case)
                 return
             if self.compares and self.comparison.wants(case, number, self.asked):
                 self.comparison.add(case, Random(f"prices {self.seed} {number}"))
@@ -182,7 +182,7 @@ class _Run:
             return Finding("raises", case, error=raised.__cause__), schedules
         return None, schedules
 
-    def _shrink(self, case: Case, clock: Clock) -> None:
+    def _shrink(self, case: Case) -> None:
         """The same schedule on a simpler case takes one solve, so it comes before any search."""
 
         def retried(simpler: Case) -> Finding | None:
@@ -193,7 +193,7 @@ class _Run:
             return self._search(simpler, Random(self.seed), SHRINKING_EFFORT)[0]
 
         def keeps_the_fault(find: Callable[[Case], Finding | None], simpler: Case) -> bool:
-            _stop_on_time(clock)
+            checkpoint()
             self.progress("shrinking the case of a fault")
             with suppress(RaisedError, RefusedError, UndecidedError):
                 found = find(simpler) if self.entrant.slot in slots_needed(simpler) else None
@@ -243,12 +243,6 @@ class _Run:
             notes=tuple(notes),
             seconds=clock.elapsed,
         )
-
-
-def _stop_on_time(clock: Clock) -> None:
-    """Outside the main thread, no alarm can end the work."""
-    if clock.expired():
-        raise OutOfTime
 
 
 def _fault(finding: Finding, entrant: Entrant) -> Fault:

@@ -66,7 +66,7 @@ def compare(
 ) -> pd.DataFrame:
     """A row a run, verified schedules first and cheapest first. `time_limit` is for each run.
 
-    Formulations run without accelerations. `excess` is a verified cost's share above the best
+    Formulations run without strategies. `excess` is a verified cost's share above the best
     one; a schedule that breaks a rule has none. `integrality_gap` needs a run that is optimal.
     `hull_share` is the LP bound as a share of `hull_bound`, which no formulation of single units
     can pass. `best_bound` is the highest bound of any run, and `proven_gap` is a verified cost's

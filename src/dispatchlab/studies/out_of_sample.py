@@ -74,7 +74,7 @@ def redispatched(
 
 def _judged(case: Case, commitment: Commitment, held: Result) -> Result:
     """By the scenario itself, which does not hold the statuses."""
-    result = replace(held, case=case, bound=None, error_bound=None, trace=())
+    result = replace(held, case=case, bound=None, bound_from=None, error_bound=None, trace=())
     if held.audit is None:
         return result
     on = dict(zip(case.units, held.audit.schedule.on, strict=True))
@@ -93,6 +93,7 @@ def _judged(case: Case, commitment: Commitment, held: Result) -> Result:
 def _together(case: Case, results: dict[str, Result]) -> Result:
     first = next(iter(results.values()))
     how = {key: getattr(first, key) for key in ("formulation", "slots", "segments", "solver")}
+    how["strategies"] = tuple(dict.fromkeys(s for own in results.values() for s in own.strategies))
     result = Result(case=case, status="no_solution", solved_scenarios=results, **how)
     if causes := [f"scenario '{s}', {c}" for s, own in results.items() for c in own.diagnosis[:1]]:
         return replace(result, status="infeasible", diagnosis=tuple(causes), notes=(PRICE_IT,))

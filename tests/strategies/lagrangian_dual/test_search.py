@@ -1,4 +1,4 @@
-"""The search from the hull, and the classical method, against the plain model."""
+"""The Lagrangian dual as a strategy, and the classical method, against the plain model."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +11,7 @@ import dispatchlab as dl
 from dispatchlab.solvers.clock import Clock
 from dispatchlab.solvers.request import Request
 from dispatchlab.strategies.lagrangian_dual import compiling, on_a_core
-from dispatchlab.strategies.lagrangian_dual import strategy as from_the_hull
+from dispatchlab.strategies.lagrangian_dual import strategy as lagrangian_dual
 from dispatchlab.strategies.lagrangian_dual.branching import weakest_branch
 from dispatchlab.strategies.lagrangian_dual.dual import Dual
 
@@ -27,9 +27,9 @@ def cores(monkeypatch):
         attempts.append(on_a_core.attempt_on(*arguments))
         return attempts[-1]
 
-    monkeypatch.setattr(from_the_hull, "LARGE", 0)
-    monkeypatch.setattr(from_the_hull, "UNITS_A_MODEL", 0)
-    monkeypatch.setattr(from_the_hull, "attempt_on", recorded)
+    monkeypatch.setattr(lagrangian_dual, "LARGE", 0)
+    monkeypatch.setattr(lagrangian_dual, "UNITS_A_MODEL", 0)
+    monkeypatch.setattr(lagrangian_dual, "attempt_on", recorded)
     return attempts
 
 
@@ -102,7 +102,7 @@ def test_a_short_time_limit_is_not_spent_on_compiling(cores, monkeypatch):
     monkeypatch.setitem(vars(compiling.SINGLE_UNIT_DP), "dispatcher", uncached)
     result = dl.solve(CASES / "hull-price", time_limit=20)
     assert (result.status, cores, uncached.signatures) == ("optimal", [], [])
-    assert result.notes == (from_the_hull.NOT_COMPILED,)
+    assert result.notes == (lagrangian_dual.NOT_COMPILED,)
     monkeypatch.setattr(compiling, "WORTH_COMPILING", 0)
     assert dl.solve(CASES / "hull-price", method="lagrangian", time_limit=20).cost == 1300
     assert uncached.signatures == []

@@ -13,16 +13,16 @@ from dispatchlab.case import Case, Segment, Unit
 from dispatchlab.refinement.attempt import Attempt
 from dispatchlab.solving.problem import CaseProblem
 from dispatchlab.strategies.nonconvex import boxes, compiling
-from dispatchlab.strategies.nonconvex import strategy as by_search
+from dispatchlab.strategies.nonconvex import strategy as nonconvex
 
 
 @pytest.fixture
 def searches(monkeypatch):
     """The searches that were made. Each goes before the model."""
-    made, search = [], by_search.Search
+    made, search = [], nonconvex.Search
     compiling.loops(inf)
-    monkeypatch.setattr(by_search, "Search", lambda *given: made.append(search(*given)) or made[-1])
-    monkeypatch.setattr(by_search, "_favours_the_search", lambda case: True)
+    monkeypatch.setattr(nonconvex, "Search", lambda *given: made.append(search(*given)) or made[-1])
+    monkeypatch.setattr(nonconvex, "_favours_the_search", lambda case: True)
     return made
 
 
@@ -64,7 +64,7 @@ def test_it_steps_aside(options, searches):
 
 def test_the_model_takes_over_from_boxes_that_fill_their_memory(searches, monkeypatch):
     monkeypatch.setattr(boxes, "MOST_BYTES", 0)
-    monkeypatch.setattr(by_search, "TURN_SECONDS", 0.01)
+    monkeypatch.setattr(nonconvex, "TURN_SECONDS", 0.01)
     result = dl.solve("valve3")
     assert (result.status, result.cost) == ("optimal", pytest.approx(8234.0717))
     assert not searches[0].is_closed
@@ -111,10 +111,10 @@ def test_without_machine_code_the_model_solves_it(has_numba, monkeypatch):
 
     uncached = njit(lambda *arrays: None) if has_numba else None
     monkeypatch.setitem(vars(compiling.CODE[0]), "dispatcher", uncached)
-    monkeypatch.setattr(by_search, "TURN_SECONDS", 1e-9)
+    monkeypatch.setattr(nonconvex, "TURN_SECONDS", 1e-9)
     result = dl.solve("valve3", time_limit=25)
     assert (result.status, result.cost) == ("optimal", pytest.approx(8234.0717))
-    assert result.notes == (by_search.NOT_COMPILED,) * has_numba
+    assert result.notes == (nonconvex.NOT_COMPILED,) * has_numba
 
 
 def test_a_first_schedule_a_hair_past_a_jump_refutes_no_bound(searches):

@@ -181,4 +181,4 @@ def test_no_contender_leads_by_leaving_out_a_hard_case():
         ("easy", "B", None, "optimal", 1.0, 5.0, 5.0),
         ("hard", "B", None, "optimal", 80.0, 7.0, 7.0),
     )
-    assert "B has the least, 1.00 s on the 1 case(s) that all" in found.conclusions[0]
+    assert "B is fastest on average, at 1.00 s on the 1 case(s) that all" in found.conclusions[0]

@@ -133,8 +133,8 @@ def test_many_seeds_of_two_cases_prove_nothing_about_other_cases():
     assert (seeds["p"], seeds["wins"], seeds["better"]) == (pytest.approx(2 / 2**8), 8, "fast")
     assert (cases["p"], cases["verdict"], cases["needed"]) == (0.5, "too few", 6)
     assert found.conclusions[0].endswith(
-        "On these cases, it beats slow. On cases like these, no test could tell it from slow, "
-        "as that takes 6 cases that are not tied, not 2."
+        "On these cases, it beats slow. On cases like these, too few cases differ to tell it from "
+        "slow (2, where 6 are needed)."
     )
 
 

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from dispatchlab.case import Case, Floats
 from dispatchlab.case.magnitudes import magnitudes
 from dispatchlab.solvers.request import Request
+from dispatchlab.strategies.boxstep import next_box
 from dispatchlab.strategies.lagrangian_dual.fleet import SCOPE
 from dispatchlab.strategies.lagrangian_dual.market import Market, merit_order_prices
 from dispatchlab.strategies.lagrangian_dual.master import MasterSolution, RestrictedMaster
@@ -23,14 +24,14 @@ from dispatchlab.strategies.lagrangian_dual.system import System
 FIRST_BOX = 0.02
 # A dual that stops rising further below its ceiling than this share has not reached its maximum.
 AT_THE_MAXIMUM = 1e-6
-# A price of this many usual ones means that no mixture clears the market.
+# A price of this many usual ones means that no convex combination clears the market.
 WIDEST_BOX = 1e12
 
 
 class Dual:
     """`bound` is the best so far, at `prices`. `ceiling` is what no bound of this kind can pass.
 
-    `statuses` has the fleet's in each round, and `solution` is the last mixture. `seconds` tells
+    `statuses` has the fleet's in each round, and `solution` is the master's last. `seconds` tells
     whether there is time to compile the DP.
     """
 
@@ -91,12 +92,10 @@ class Dual:
                 self.ceiling = min(self.ceiling, solution.cost)
                 if is_stalled:
                     return
-            has_risen = self.bound > before
-            growth = 4 if is_solved else 2 if has_risen else 1
-            self.box *= np.where(solution.at_edge, growth, 1 if has_risen else 0.8)
+            self.box = next_box(self.box, solution.at_edge, is_solved, self.bound > before)
 
     def fractional_statuses(self) -> Floats:
-        """The share of the last mixture in which each unit of the fleet is on."""
+        """The share of the master's last solution in which each unit of the fleet is on."""
         assert self.master is not None and self.solution is not None
         first = self.statuses[0].astype(float)
         shares = first.copy()

@@ -1,4 +1,4 @@
-"""The cheapest mixture of known plans that clears the market: Dantzig and Wolfe's master."""
+"""The restricted master: the cheapest convex combination of known plans that clears the market."""
 
 from dataclasses import replace
 from math import inf
@@ -9,9 +9,10 @@ from scipy import sparse
 
 from dispatchlab.case import Floats
 from dispatchlab.solvers.convexity import dual_bound
-from dispatchlab.solvers.highs import PRIMAL_SIMPLEX, Highs
+from dispatchlab.solvers.highs import PRIMAL_SIMPLEX
 from dispatchlab.solvers.program import Flags, Indices
 from dispatchlab.solvers.request import Request
+from dispatchlab.strategies.boxstep import BoxedLP
 from dispatchlab.strategies.lagrangian_dual.market import Plans
 from dispatchlab.strategies.lagrangian_dual.system import System
 
@@ -35,10 +36,7 @@ class MasterSolution(NamedTuple):
 
 
 class RestrictedMaster:
-    """A plan is a column that holds its difference from the source's `first`, which is sparser.
-
-    Slack columns, priced at the box's edges, keep the duals inside it (boxstep stabilisation).
-    """
+    """A plan's column holds its difference from its source's `first`, which is sparser."""
 
     def __init__(self, system: System, first: Plans) -> None:
         self.system, self.first = system, first
@@ -55,21 +53,14 @@ class RestrictedMaster:
         self.into_rows = sparse.csc_array((system.signs, where), (program.rows + count, goods))
         matrix = sparse.vstack([program.matrix, sparse.csr_array((count, columns))])
         supplied = self.into_rows @ self.first.supply.sum(axis=1) / system.power
-        slack = np.zeros(2 * goods)
-        self.highs = Highs(
-            replace(
-                program,
-                cost=np.append(program.cost, slack),
-                constant=program.constant + self.first.cost.sum() / system.money,
-                matrix=sparse.csr_array(sparse.hstack([matrix, self.into_rows, -self.into_rows])),
-                row_lower=np.append(program.row_lower, np.full(count, -inf)) - supplied,
-                row_upper=np.append(program.row_upper, np.ones(count)) - supplied,
-                lower=np.append(program.lower, slack),
-                upper=np.append(program.upper, slack + inf),
-                integer=np.zeros(columns + len(slack), dtype=bool),
-            )
+        without_plans = replace(
+            program,
+            constant=program.constant + self.first.cost.sum() / system.money,
+            matrix=sparse.csr_array(matrix),
+            row_lower=np.append(program.row_lower, np.full(count, -inf)) - supplied,
+            row_upper=np.append(program.row_upper, np.ones(count)) - supplied,
         )
-        self.slack = np.arange(columns, columns + len(slack), dtype=np.int32)
+        self.lp = BoxedLP(without_plans, self.into_rows)
         self._add_columns(self.owners, self.costs, sparse.csc_array(sparse.hstack(self.supplies)))
         self.gain_to_beat = np.zeros(count)
 
@@ -87,14 +78,12 @@ class RestrictedMaster:
     def solve(self, centre: Floats, box: Floats, request: Request) -> MasterSolution | None:
         system, program = self.system, self.system.program
         per_mw = system.money / system.power
-        edges = np.concatenate([centre + box, box - centre]) / per_mw
-        self.highs.api.changeColsCost(len(edges), self.slack, edges)
-        outcome = self.highs.run(request)
+        outcome = self.lp.solve(centre, box, request, per_mw)
         if outcome.x is None or outcome.duals is None:
             return None
         # Only columns and costs change from here on, so the basis stays primal feasible.
-        self.highs.set(simplex_strategy=PRIMAL_SIMPLEX)
-        point, slack, weights = np.split(outcome.x, [program.columns, self.slack[-1] + 1])
+        self.lp.highs.set(simplex_strategy=PRIMAL_SIMPLEX)
+        point, slack, weights = self.lp.parts(outcome.x)
         duals, self.gain_to_beat = np.split(outcome.duals, [program.rows])
         self.gain_to_beat = -system.money * self.gain_to_beat
         # A dual of the wrong sign is rounding, and would make the bound false.
@@ -102,7 +91,7 @@ class RestrictedMaster:
         return MasterSolution(
             cost=system.money * outcome.bound,
             prices=per_mw * system.signs * duals[system.rows],
-            at_edge=slack.reshape(2, -1).max(axis=0) > SLACK_IN_USE,
+            at_edge=slack > SLACK_IN_USE,
             system_loss=system.money * dual_bound(program, point, duals),
             point=point,
             weights=weights,
@@ -114,6 +103,4 @@ class RestrictedMaster:
         columns = self.into_rows @ supply / self.system.power + sparse.csc_array(own, (rows, count))
         columns.data[np.abs(columns.data) < DUST] = 0
         columns.eliminate_zeros()
-        entries = columns.nnz, columns.indptr[:-1], columns.indices, columns.data
-        zeros = np.zeros(count)
-        self.highs.api.addCols(count, costs / self.system.money, zeros, zeros + inf, *entries)
+        self.lp.add(costs / self.system.money, columns)

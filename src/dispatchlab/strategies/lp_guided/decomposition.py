@@ -17,8 +17,9 @@ from scipy.sparse.csgraph import connected_components
 from dispatchlab.case import Floats
 from dispatchlab.solvers.convexity import dual_bound
 from dispatchlab.solvers.highs import PRIMAL_SIMPLEX, Highs
-from dispatchlab.solvers.program import INTEGRALITY_TOLERANCE, Products, Program
+from dispatchlab.solvers.program import INTEGRALITY_TOLERANCE, Program
 from dispatchlab.solvers.request import Outcome, Request
+from dispatchlab.strategies.boxstep import BoxedLP, next_box
 from dispatchlab.strategies.lp_guided.layout import Layout
 from dispatchlab.strategies.lp_guided.relaxation import Relaxed
 
@@ -48,19 +49,19 @@ def by_decomposition(lp: Program, layout: Layout, request: Request) -> Relaxed:
             request.report(inf, bound)
         master = master or _Master(lp, system, units.block_of)
         master.add(x)
-        mixed = master.solve(centre, box, request)
+        mixed = master.boxed.solve(centre, box, request)
         if mixed.x is None or mixed.duals is None:
             break
-        prices, at_edge = mixed.duals[: len(box)], master.shortfall(mixed.x) > INTEGRALITY_TOLERANCE
+        master.duals, (_, slack, weights) = mixed.duals, master.boxed.parts(mixed.x)
+        prices, at_edge = mixed.duals[: len(box)], slack > INTEGRALITY_TOLERANCE
         converged = mixed.bound - bound <= max(request.gap / 20, CLOSE_ENOUGH) * abs(bound)
         # The second half of the time is for finding a schedule.
         converged |= request.clock.elapsed > request.clock.remaining
         if converged and not at_edge.any():
             undecided = np.ptp(recent, axis=0) > INTEGRALITY_TOLERANCE
-            return Relaxed(
-                Outcome("solved", master.point(mixed.x), bound=bound), reduced_costs, undecided
-            )
-        box *= np.where(at_edge, 4 if converged else 2 if improved else 1, 1 if improved else 0.8)
+            x = np.asarray(sparse.hstack(master.schedules) @ weights, dtype=float)
+            return Relaxed(Outcome("solved", x, bound=bound), reduced_costs, undecided)
+        box = next_box(box, at_edge, converged, improved)
     return Relaxed(Outcome("stopped", bound=bound), reduced_costs)
 
 
@@ -99,31 +100,21 @@ class _Units:
 
 
 class _Master:
-    """Weights on each block's known schedules.
-
-    Slack columns, priced at the box's edges, keep the duals inside it (boxstep stabilisation).
-    """
+    """Weights on each block's known schedules."""
 
     def __init__(self, lp: Program, system: np.ndarray, block_of: np.ndarray) -> None:
         self.lp, self.block_of, self.system = lp, block_of, lp.matrix[system]
-        self.rows, self.blocks = self.system.shape[0], int(block_of.max()) + 1
+        rows, self.blocks = self.system.shape[0], int(block_of.max()) + 1
         self.schedules: list[sparse.csc_array] = []
         self.duals: Floats | None = None
-        slack = sparse.eye_array(self.rows + self.blocks, self.rows)
-        none = np.zeros(2 * self.rows)
-        self.highs = Highs(
-            Program(
-                cost=none,
-                constant=lp.constant,
-                squares=Products.none(),
-                matrix=sparse.csr_array(sparse.hstack([slack, -slack])),
-                products=Products.none(),
-                row_lower=np.append(lp.row_lower[system], np.ones(self.blocks)),
-                row_upper=np.append(lp.row_upper[system], np.ones(self.blocks)),
-                lower=none,
-                upper=none + inf,
-                integer=none.astype(bool),
-            )
+        without_columns = replace(
+            lp.part(np.flatnonzero(system), np.arange(0)),
+            matrix=sparse.csr_array((rows + self.blocks, 0)),
+            row_lower=np.append(lp.row_lower[system], np.ones(self.blocks)),
+            row_upper=np.append(lp.row_upper[system], np.ones(self.blocks)),
+        )
+        self.boxed = BoxedLP(
+            without_columns, sparse.eye_array(rows + self.blocks, rows, format="csc")
         )
 
     def add(self, x: Floats) -> None:
@@ -136,20 +127,5 @@ class _Master:
         )
         gain = np.full(self.blocks, inf) if self.duals is None else columns.T @ self.duals - cost
         new = np.flatnonzero(gain > 1e-9 * (1 + np.abs(cost)))
-        columns, zeros = columns[:, new], np.zeros(len(new))
         self.schedules.append(parts[:, new])
-        entries = columns.nnz, columns.indptr[:-1], columns.indices, columns.data
-        self.highs.api.addCols(len(new), cost[new], zeros, zeros + inf, *entries)
-
-    def solve(self, centre: Floats, box: Floats, request: Request) -> Outcome:
-        edges = np.concatenate([centre + box, box - centre])
-        self.highs.api.changeColsCost(len(edges), np.arange(len(edges), dtype=np.int32), edges)
-        outcome = self.highs.run(request)
-        self.duals = outcome.duals
-        return outcome
-
-    def shortfall(self, weights: Floats) -> Floats:
-        return weights[: self.rows] + weights[self.rows : 2 * self.rows]
-
-    def point(self, weights: Floats) -> Floats:
-        return np.asarray(sparse.hstack(self.schedules) @ weights[2 * self.rows :], dtype=float)
+        self.boxed.add(cost[new], columns[:, new])

@@ -9,7 +9,7 @@ from dispatchlab.printing import in_per_cent
 from dispatchlab.studies.bench.crossing import Combination
 from dispatchlab.studies.bench.effects import SLOT
 from dispatchlab.studies.bench.inference import DIFFERS, NOISE, TIED, TOO_FEW
-from dispatchlab.studies.bench.measures import CASES, LABELS, SEEDS, SHARES, Measure
+from dispatchlab.studies.bench.measures import CASES, LABELS, SECONDS, SEEDS, SHARES, Measure
 
 Row = dict[Any, Any]
 
@@ -33,7 +33,8 @@ def on_contenders(measures: Sequence[Measure], comparisons: pd.DataFrame) -> Ite
         if all(row["verdict"] == TIED for row in own):
             yield f"{LABELS[measure.name]}: every pair is tied, at {amount}."
             continue
-        sentences = [f"{LABELS[measure.name]}: {best} has the least, {amount}."]
+        lead = "fastest" if measure.name == SECONDS else "best"
+        sentences = [f"{LABELS[measure.name]}: {best} is {lead} on average, at {amount}."]
         for over in SCOPES:
             if clauses := list(_clauses([row for row in own if row["over"] == over], over)):
                 sentences.append(f"{SCOPES[over]}, {'; '.join(clauses)}.")
@@ -52,7 +53,7 @@ def _clauses(rows: list[Row], over: str) -> Iterator[str]:
         yield f"nothing tells it from {_others(tied)}, as every pair is tied"
     if few := _with(rows, TOO_FEW):
         untied = max(row["wins"] + row["losses"] for row in few)
-        yield f"no test could tell it from {_others(few)}, {_shortage(few[0], untied, over)}"
+        yield _too_few(few[0], untied, over, f"tell it from {_others(few)}")
 
 
 def on_slots(effects: pd.DataFrame) -> Iterator[str]:
@@ -84,12 +85,13 @@ def _verdict(row: Row, over: str) -> str:
         DIFFERS: "the choice matters",
         NOISE: "its effect cannot be told from noise",
         TIED: "nothing shows an effect, as its components always tied",
-        TOO_FEW: f"no test could show an effect, {_shortage(row, row['untied'], over)}",
+        TOO_FEW: _too_few(row, row["untied"], over, "show an effect"),
     }[row["verdict"]]
 
 
-def _shortage(row: Row, untied: int, over: str) -> str:
-    return f"as that takes {row['needed']} {OBSERVATIONS[over]} that are not tied, not {untied}"
+def _too_few(row: Row, untied: int, over: str, purpose: str) -> str:
+    needed = row["needed"]
+    return f"too few {OBSERVATIONS[over]} differ to {purpose} ({untied}, where {needed} are needed)"
 
 
 def _with(rows: list[Row], verdict: str) -> list[Row]:

@@ -68,13 +68,14 @@ def row_of(run: Run, outcome: Outcome) -> dict[str, Any]:
         **run.options,
         **{"target_gap": run.options.get("gap"), "gap": None, "run": run.key},
         "solver_options": _spelt(run.options.get("solver_options", {})),
+        **({"without": " ".join(run.options["without"])} if "without" in run.options else {}),
         **outcome,
     }
 
 
 def typed(rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
     optional = dict.fromkeys(COUNTS, "Int64") | {"tolerated_cost": "float64"}
-    optional |= dict.fromkeys(FILE_COLUMNS.values(), "object")
+    optional |= dict.fromkeys(("without", *FILE_COLUMNS.values()), "object")
     kinds = COLUMNS | {k: kind for k, kind in optional.items() if any(k in row for row in rows)}
     return pd.DataFrame(list(rows), columns=list(kinds)).astype(kinds)
 

@@ -164,6 +164,8 @@ def _combined(plan: Plan, variant: Variant, solver: str | None) -> Iterator[Cont
     options = {"formulation": variant.preset, "solver": solver, "segments": variant.segments}
     settings = {"plain": variant.plain, "relax": variant.relax is True}
     own = _solver_options(plan, variant, solver or "highs")
+    if variant.without:
+        own["without"] = sorted(set(variant.without))
     for fixed, choices in combinations(variant.slots):
         slots, chosen = fixed | choices, " ".join(map("=".join, choices.items()))
         yield Contender(

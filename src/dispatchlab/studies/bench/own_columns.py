@@ -22,7 +22,7 @@ from dispatchlab.studies.bench.summary import SUMMARY_COLUMNS
 Column = Callable[[Result], object]
 Cell = bool | int | float | str | None
 
-TAKEN = (*COLUMNS, *FILE_COLUMNS.values(), *SUMMARY_COLUMNS, "relax")
+TAKEN = (*COLUMNS, *FILE_COLUMNS.values(), *SUMMARY_COLUMNS, "relax", "without")
 
 
 def columns_of(plan: Plan, given: Mapping[str, Column] | None) -> dict[str, Column]:

@@ -12,6 +12,7 @@ from dispatchlab.formulations.presets import PRESETS
 from dispatchlab.methods.own.loading import counts_evaluations, name_of
 from dispatchlab.options import Options, OptionValue
 from dispatchlab.readers.text import read_toml
+from dispatchlab.strategies.table import enabled
 from dispatchlab.studies.bench import crossing
 from dispatchlab.studies.bench.run import KEEPABLE
 
@@ -21,7 +22,7 @@ BOTH = "both"
 # The solve that `bound = true` adds for each case.
 BOUND = "bound"
 # What a formulation takes from the plan, unless it has its own.
-INHERITED = ("plain", "relax", "slots")
+INHERITED = ("plain", "without", "relax", "slots")
 
 Rule = tuple[Callable[[Any], bool], str]
 
@@ -70,6 +71,7 @@ PLAN_RULES: dict[str, Rule] = {
     "time_limit": _POSITIVE,
     "threads": _COUNT,
     "plain": _FLAG,
+    "without": _NAMES,
     "relax": _RELAX,
     "slots": _SLOTS,
     "kill_after": _POSITIVE,
@@ -99,6 +101,7 @@ VARIANT_RULES: dict[str, Rule] = {
         'a table, as in { presolve = "off" }, with quotes around "inf" and a name with a dot',
     ),
     "plain": _FLAG,
+    "without": _NAMES,
 }
 
 
@@ -120,6 +123,7 @@ class Variant:
     slots: crossing.Slots = field(default_factory=dict)
     segments: int | None = None
     plain: bool = False
+    without: list[str] = field(default_factory=list)
     relax: bool | str = False
     solver: str | None = None
     solver_options: dict[str, OptionValue] = field(default_factory=dict)
@@ -193,7 +197,7 @@ def _fills(table: dict[str, Any], slot: str) -> bool:
 
 def _overruled(given: Mapping[str, Any], tables: list[dict[str, Any]]) -> Iterator[str]:
     idle = [f"slots: {k}" for k in given.get("slots", {}) if all(_fills(t, k) for t in tables)]
-    idle += ["relax"] if given.get("relax") and all("relax" in table for table in tables) else []
+    idle += [k for k in ("relax", "without") if given.get(k) and all(k in t for t in tables)]
     for setting in idle:
         yield f"{setting} has no effect, as every formulation has its own: leave it out"
 
@@ -255,6 +259,10 @@ def _contradictions(given: Mapping[str, Any], variants: list[Variant]) -> Iterat
             'give it to a formulation, as in { name = "tight", relax = true }'
         )
     for variant in variants:
+        try:
+            enabled(Options(without=variant.without))
+        except InputError as error:
+            yield f"{variant.name}: without: {error}"
         if (size := crossing.size(variant.slots)) > crossing.MOST_COMBINATIONS:
             yield (
                 f"the slots of {variant.name} have {size:,} combinations, and the most is "
