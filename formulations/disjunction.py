@@ -12,6 +12,7 @@ from pyomo.gdp import Disjunction
 from pyomo.repn import generate_standard_repn
 
 from dispatchlab.case import Case
+from dispatchlab.deadline import checkpoint
 
 # Limits, and the linear form between them.
 Row = tuple[float | None, Any, float | None]
@@ -34,6 +35,7 @@ def hull(m: pyo.Block, case: Case) -> None:
     block.one_choice, block.shares_sum, block.scaled_row = (pyo.ConstraintList() for _ in range(3))
     others, left_behind = False, []
     for disjunction in list(m.component_data_objects(Disjunction, active=True)):
+        checkpoint()
         rows = [_linear_rows(disjunct) for disjunct in disjunction.disjuncts]
         if disjunction.xor and None not in rows:
             _add_hull(block, disjunction, [part or [] for part in rows])

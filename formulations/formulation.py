@@ -7,6 +7,7 @@ from typing import Self
 import pyomo.environ as pyo
 
 from dispatchlab.case import Case
+from dispatchlab.deadline import interruptible
 from dispatchlab.errors import InputError
 from dispatchlab.formulations.commitment.shared import Component
 from dispatchlab.formulations.components import COMPONENTS, component
@@ -79,6 +80,6 @@ class Formulation:
         if add in COMPONENTS[slot].values():
             add(m, case)
         elif add is not None:
-            with own_names(m):
+            with own_names(m), interruptible():
                 add(m, case)
             require_definitions(m, slot, self.names()[slot])

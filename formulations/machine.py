@@ -83,7 +83,7 @@ def initial_reach(case: Case, unit: Unit, own: Machine) -> tuple[float, float]:
 
 
 def _round_off(lowest: float, unit: Machine, tolerance: float) -> float:
-    """The hair by which a falling unit would miss its range, or be a period late for a stop."""
+    """By how little a falling unit would miss its range, or be a period late for a stop."""
     above_stop = lowest - unit.stop_output_room
     late = above_stop % unit.ramp_down if above_stop > 0 and unit.ramp_down else above_stop
     return max((mw for mw in (lowest - unit.span, late) if 0 < mw <= tolerance), default=0.0)

@@ -12,7 +12,7 @@ import pyomo.environ as pyo
 
 from dispatchlab.case import Case
 from dispatchlab.formulations.commitment.initial_state import initial_status
-from dispatchlab.formulations.commitment.jumps import owed_jump_limits
+from dispatchlab.formulations.commitment.jumps import missing_startup_limits
 from dispatchlab.formulations.commitment.startup.rebates import startup_rebates
 from dispatchlab.formulations.formulation import Formulation
 from dispatchlab.formulations.output import output_when_on
@@ -56,7 +56,7 @@ def operation(m: pyo.Block, case: Case, formulation: Formulation) -> None:
     initial_ramps(m, case)
     formulation.apply("limits", m, case)
     formulation.apply("ramping", m, case)
-    owed_jump_limits(m)
+    missing_startup_limits(m)
     event_floors(m, case)
     production_cost(m, case, formulation)
     emissions(m, case, formulation)

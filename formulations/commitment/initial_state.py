@@ -14,7 +14,7 @@ def initial_status(m: pyo.Block, case: Case) -> None:
     """A minimum time that began before period 1 is served out, and a stop needs a low output."""
     units, last = case.units, len(case.periods)
 
-    def periods_owed(initially_on: bool) -> list[tuple[str, int]]:
+    def remaining_periods(initially_on: bool) -> list[tuple[str, int]]:
         hours = {
             g: (u.min_up if initially_on else u.min_down) - abs(u.initial_hours)
             for g, u in units.items()
@@ -31,8 +31,10 @@ def initial_status(m: pyo.Block, case: Case) -> None:
     too_high = [(g, 1) for g, unit in units.items() if is_too_high_to_stop(unit, tolerance)]
     off = context(m).held_off()
     must_run = [(g, t) for g in units if units[g].must_run for t in m.periods if (g, t) not in off]
-    m.initial_up_time = pyo.Constraint(periods_owed(True), rule=all_on)
-    m.initial_down_time = pyo.Constraint(periods_owed(False), rule=lambda m, g, t: m.on[g, t] == 0)
+    m.initial_up_time = pyo.Constraint(remaining_periods(True), rule=all_on)
+    m.initial_down_time = pyo.Constraint(
+        remaining_periods(False), rule=lambda m, g, t: m.on[g, t] == 0
+    )
     m.initial_shutdown_limit = pyo.Constraint(too_high, rule=all_on)
     m.must_run = pyo.Constraint(must_run, rule=all_on)
     register(m.initial_up_time, Role.UNIT, "the minimum up times")

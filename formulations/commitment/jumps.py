@@ -15,12 +15,12 @@ from dispatchlab.formulations.commitment.shared import (
 from dispatchlab.modelling.context import Role, context, rule
 
 
-def leave_jumps_to_ramps(m: pyo.Block) -> None:
-    context(m).owes_jump_limits = True
+def leave_startup_limits_to_ramps(m: pyo.Block) -> None:
+    context(m).lacks_startup_limits = True
 
 
-def owed_jump_limits(m: pyo.Block) -> None:
-    if context(m).owes_jump_limits:
+def missing_startup_limits(m: pyo.Block) -> None:
+    if context(m).lacks_startup_limits:
         startup_limits(m)
         last_output_limits(m)
 

@@ -12,6 +12,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from dispatchlab.deadline import checkpoint
 from dispatchlab.formulations.commitment.spells import spells
 from dispatchlab.formulations.machine import Machine, initial_reach
 from dispatchlab.formulations.reserve import has_reserve
@@ -72,11 +73,12 @@ def _runs_by_share(m: pyo.Block) -> dict[tuple[str, int, int, int], list[Any]]:
 
 
 def _limit_share(m: pyo.Block, g: str, t: int, start: int, stop: int) -> None:
+    checkpoint()
     unit, own, profile = m.case.units[g], m.fleet[g], context(m).profiles.get(g)
     on, above = m.share_on[g, t, start, stop], m.share_above[g, t, start, stop]
     # The least output, the most output, and the most with the reserve, all above minimum.
     lows = [own.pieces[0].p_min - own.p_min]
-    highs, caps, hair = [own.pieces[-1].p_max - own.p_min], [own.span], 0
+    highs, caps, tolerance = [own.pieces[-1].p_max - own.p_min], [own.span], 0
     if profile:
         lows.append(profile.p_min[t - 1] - own.p_min)
         caps.append(profile.p_max[t - 1] - own.p_min)
@@ -85,16 +87,16 @@ def _limit_share(m: pyo.Block, g: str, t: int, start: int, stop: int) -> None:
         caps.append(own.start_room)
     elif t == 1:
         floor, ceiling = initial_reach(m.case, unit, own)
-        lows, caps, hair = [*lows, floor], [*caps, ceiling], m.initial_round_off
+        lows, caps, tolerance = [*lows, floor], [*caps, ceiling], m.initial_round_off
     if stop == t + 1 <= len(m.periods):
         lows.append(_above_min(own, unit.shutdown_floor))
         highs.append(own.stop_output_room)
         caps.append(own.stop_room)
-    m.share_limit.add(above + m.share_reserve[g, t, start, stop] <= min(caps) * on + hair)
+    m.share_limit.add(above + m.share_reserve[g, t, start, stop] <= min(caps) * on + tolerance)
     if min(highs) < min(caps):
         m.share_limit.add(above <= min(highs) * on)
     if max(lows) > 0:
-        m.share_limit.add(above >= max(lows) * on - hair)
+        m.share_limit.add(above >= max(lows) * on - tolerance)
 
 
 def _above_min(unit: Machine, floor: float | None) -> float:

@@ -9,7 +9,7 @@ from pyomo.core.expr import replace_expressions
 
 from dispatchlab.case import Case
 from dispatchlab.formulations.approximation import Approximation, replaced
-from dispatchlab.formulations.cost.terms import Term, at_least, charge, quadratic_terms, term
+from dispatchlab.formulations.cost.terms import Term, quadratic_terms, term
 
 
 def exact(m: pyo.Block, case: Case) -> None:
@@ -17,12 +17,6 @@ def exact(m: pyo.Block, case: Case) -> None:
 
     In a disjunct it is a row, and is moved into the objective for the prices.
     """
-    # Called from a user's own component, it finds that the model has left the quadratics to it.
-    for part in quadratic_terms(m) if m.formulation.cost != "exact" else ():
-        if part.disjunct is None:
-            charge(m, part.g, part.t, part.polynomial())
-        else:
-            at_least(m, part, part.polynomial())
     quadratics = Quadratics()
     quadratics.keys = [part[:3] for part in quadratic_terms(m) if part.disjunct is not None]
     if quadratics.keys:

@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
 
 from dispatchlab.case.pieces import Piece, Point
+from dispatchlab.deadline import checkpoint
 
 
 class Term(NamedTuple):
@@ -33,6 +34,7 @@ class Term(NamedTuple):
 
 
 def term(m: pyo.Block, g: str, t: int, k: int = 0) -> Term:
+    checkpoint()
     pieces = m.fleet[g].pieces
     if len(pieces) == 1:
         return Term(g, t, 0, pieces[0], m.output[g, t], m.on[g, t], None)
@@ -53,6 +55,7 @@ def quadratic_terms(m: pyo.Block) -> Iterator[Term]:
 
 def charge(m: pyo.Block, g: str, t: int, convex_cost: Any) -> None:
     """State a unit's running cost, to which its concave part, if any, is added."""
+    checkpoint()
     concave = (g, t) in m.concave_cost
     m.running_cost[g, t] = convex_cost + m.concave_cost[g, t] if concave else convex_cost
 

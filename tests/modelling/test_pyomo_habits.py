@@ -20,10 +20,16 @@ TWO = Case(
 MULTIFUEL = 623.8092
 
 
-@pytest.mark.parametrize("solver", ["highs", "appsi_highs", "scip_direct", "gurobi_direct", "glpk"])
+@pytest.mark.parametrize("solver", ["highs", "appsi_highs", "scip_direct", "gurobi_direct"])
 def test_a_solver_cannot_ignore_the_disjunctions(solver):
     with pytest.raises(dl.InputError, match="transformed=True"):
         pyo.SolverFactory(solver).solve(dl.build("multifuel10").clone())
+
+
+@pytest.mark.parametrize("name", ["model.lp", "model.nl", "model.mps", "model.gms", "model.bar"])
+def test_pyomo_itself_refuses_to_write_the_disjunctions_for_a_solver(name, tmp_path):
+    with pytest.raises((ValueError, RuntimeError), match="Disjunct"):
+        dl.build("multifuel10").write(str(tmp_path / name))
 
 
 @pytest.mark.parametrize("formulation", ["hull", "bigm"])

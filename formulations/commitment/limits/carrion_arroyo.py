@@ -6,7 +6,7 @@ import pyomo.environ as pyo
 
 from dispatchlab.case import Case
 from dispatchlab.formulations.commitment.jumps import (
-    leave_jumps_to_ramps,
+    leave_startup_limits_to_ramps,
     room_unless,
 )
 from dispatchlab.formulations.commitment.shared import (
@@ -22,7 +22,7 @@ def carrion_arroyo(m: pyo.Block, case: Case) -> None:
     """
     capacity_limits(m)
     shutdown_limits(m)
-    leave_jumps_to_ramps(m)
+    leave_startup_limits_to_ramps(m)
 
 
 def capacity_limits(m: pyo.Block) -> None:

@@ -6,7 +6,7 @@ import pyomo.environ as pyo
 
 from dispatchlab.case import Case
 from dispatchlab.formulations.commitment.jumps import (
-    leave_jumps_to_ramps,
+    leave_startup_limits_to_ramps,
 )
 from dispatchlab.formulations.commitment.shared import (
     cap,
@@ -25,4 +25,4 @@ def ostrowski(m: pyo.Block, case: Case) -> None:
         u = m.fleet[g]
         return m.above_min[g, t] + m.reserve[g, t] <= cap(m, g, t, u.span, 0, u.span - u.stop_room)
 
-    leave_jumps_to_ramps(m)
+    leave_startup_limits_to_ramps(m)

@@ -6,7 +6,7 @@ import pyomo.environ as pyo
 
 from dispatchlab.case import Case
 from dispatchlab.formulations.commitment.jumps import (
-    leave_jumps_to_ramps,
+    leave_startup_limits_to_ramps,
 )
 from dispatchlab.formulations.commitment.limits.gentile import hold_below
 from dispatchlab.formulations.commitment.shared import (
@@ -27,7 +27,7 @@ def pan_guan(m: pyo.Block, case: Case) -> None:
     starts that cannot share a run with the stop, so it leaves a one-period run to the ramps.
     """
     hold_below(m, pan_guan_caps)
-    leave_jumps_to_ramps(m)
+    leave_startup_limits_to_ramps(m)
 
 
 def pan_guan_caps(m: pyo.Block, g: str, t: int) -> list[Any]:

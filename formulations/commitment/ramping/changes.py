@@ -5,6 +5,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from dispatchlab.deadline import with_checkpoints
 from dispatchlab.formulations.commitment.shared import (
     units_where,
     was_on,
@@ -23,8 +24,8 @@ def limit_changes(
     With `from_initial_output`, the rise into period 1 has this form too, and not the shared one.
     """
     rises, falls, shared = set(ramping_up(m)), set(ramping_down(m)), context(m)
-    if holds_jumps and shared.owes_jump_limits:
-        shared.owes_jump_limits = False
+    if holds_jumps and shared.lacks_startup_limits:
+        shared.lacks_startup_limits = False
         for g in units_where(m, lambda u: min(u.start_room, u.stop_output_room) < u.span):
             rises |= {(g, t) for t in m.periods if t > m.fleet[g].initially_on}
             falls |= {(g, t) for t in m.periods if t > 1}
@@ -32,8 +33,8 @@ def limit_changes(
         if has_known_output(m, g):
             del m.initial_ramp_up[g]
             rises.add((g, 1))
-    m.ramp_up = pyo.Constraint([key for key in m.on if key in rises], rule=rise)
-    m.ramp_down = pyo.Constraint([key for key in m.on if key in falls], rule=fall)
+    m.ramp_up = pyo.Constraint([key for key in m.on if key in rises], rule=with_checkpoints(rise))
+    m.ramp_down = pyo.Constraint([key for key in m.on if key in falls], rule=with_checkpoints(fall))
     register(m.ramp_up, Role.UNIT, RAMP_LIMITS)
     register(m.ramp_down, Role.UNIT, RAMP_LIMITS)
 

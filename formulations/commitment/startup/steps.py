@@ -29,16 +29,16 @@ class Staircase:
         self.falling: list[Step] = []
         for hotter, colder in zip(unit.startups, unit.startups[1:], strict=False):
             lag = max(1, periods_covering(case, colder.hours_off))
-            owed = (
+            initial_lag = (
                 lag
                 if unit.initially_on
                 else periods_covering(case, colder.hours_off - hours_before)
             )
             if colder.cost > hotter.cost:
                 total = self.rising[-1].cost + colder.cost - hotter.cost
-                self.rising.append(Step(lag, 1 + owed, total))
+                self.rising.append(Step(lag, 1 + initial_lag, total))
             elif colder.cost < hotter.cost:
-                self.falling.append(Step(lag, 1 + owed, hotter.cost - colder.cost))
+                self.falling.append(Step(lag, 1 + initial_lag, hotter.cost - colder.cost))
         self.coldest = self.rising[-1].cost
         self.initially_off = not unit.initially_on
         self._min_down = max(1, periods_covering(case, unit.min_down))

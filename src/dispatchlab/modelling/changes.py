@@ -22,10 +22,9 @@ from dispatchlab.modelling.context import (
     operating_blocks,
     scenario_blocks,
 )
+from dispatchlab.private_names import TRANSFORMATION_BLOCKS
 
 WATCHED = (Role.BALANCE, Role.RESERVE, Role.PRODUCT, Role.EMISSION_CAP, Role.BUDGET, Role.SYSTEM)
-# What Pyomo's transformations add restates the model, and is no rule of the user's.
-TRANSFORMATION_BLOCKS = ("_pyomo_gdp_", "_logical_to_disjunctive", "logic_to_linear")
 
 
 def remember_as_built(m: pyo.Block) -> None:
@@ -136,6 +135,7 @@ def _built_rows(m: pyo.Block, rule: Rule) -> dict[Any, tuple[Any, Any]]:
 
 
 def _added_components(m: pyo.Block) -> Iterator[Any]:
+    """What Pyomo's transformations add restates the model, and is no rule of the user's."""
     built = context(m).as_built
     known = set(map(id, built.components if built else m.component_map().values()))
     for name, part in m.component_map(active=True).items():

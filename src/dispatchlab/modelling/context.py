@@ -88,7 +88,7 @@ class Context:
     `profiles` has the units that have one. `series` names the components that devices give to a
     schedule, and `has_start_factors` is whether the start-up costs have asked for their factors.
     `reserve_holders` pairs a direction with each unit or device that may hold such a product.
-    `owes_jump_limits` is set while the limits have left the start-up limit to the ramps.
+    `lacks_startup_limits` is set while the limits have left the start-up limit to the ramps.
     `own_parts` is what the user's components have added, by name, while the model is built.
     """
 
@@ -102,7 +102,7 @@ class Context:
     profiles: dict[str, Hourly] = field(default_factory=dict)
     reserve_holders: set[tuple[str, str]] = field(default_factory=set)
     has_start_factors: bool = False
-    owes_jump_limits: bool = False
+    lacks_startup_limits: bool = False
     series: set[str] = field(default_factory=set)
     as_built: AsBuilt | None = None
     own_parts: list[tuple[str, Any]] = field(default_factory=list)

@@ -1,6 +1,6 @@
 """The Pyomo model that every block adds to."""
 
-import inspect
+from collections.abc import Callable
 from functools import partial
 from types import FunctionType
 from typing import Any
@@ -11,21 +11,31 @@ from pyomo.gdp import Disjunct, Disjunction
 
 from dispatchlab.case import Case
 from dispatchlab.case.profiles import hourly
+from dispatchlab.deadline import checkpoint, with_checkpoints
 from dispatchlab.errors import InputError
 from dispatchlab.formulations.machine import machine
 from dispatchlab.modelling.context import Context, Slots, context
-
-SOLVER_INTERFACES = (
-    *("pyomo.contrib.solver.", "pyomo.contrib.appsi.", "pyomo.contrib.observer."),
-    *("pyomo.contrib.pynumero.algorithms.", "pyomo.solvers.plugins.", "pyomo.opt.base."),
-    "pyomo.repn.",
-)
+from dispatchlab.private_names import is_dense, wrapped_by
 
 
 def _alias(name: str) -> Any:
     return property(
         lambda m: getattr(context(m), name), lambda m, value: setattr(context(m), name, value)
     )
+
+
+def _decorator(ctype: Any) -> Any:
+    """Pyomo's own `@m.Constraint(...)`, but that the time limit can end it between two rows."""
+
+    def over(m: pyo.Block, *sets: Any, **options: Any) -> Any:
+        def add(rule: Callable[..., Any]) -> Callable[..., Any]:
+            stoppable = with_checkpoints(rule) if sets else rule
+            setattr(m, rule.__name__, ctype(*sets, rule=stoppable, **options))
+            return rule
+
+        return add
+
+    return over
 
 
 class Model(pyo.ConcreteModel):  # type: ignore[misc]
@@ -35,23 +45,22 @@ class Model(pyo.ConcreteModel):  # type: ignore[misc]
     approximations, overestimate = _alias("approximations"), _alias("overestimate")
     notes = _alias("notes")
 
-    def component_data_objects(self, *args: Any, **options: Any) -> Any:
-        self._refuse_to_lose_disjunctions()
-        return super().component_data_objects(*args, **options)
+    Constraint, Expression = _decorator(pyo.Constraint), _decorator(pyo.Expression)
 
-    def block_data_objects(self, *args: Any, **options: Any) -> Any:
-        self._refuse_to_lose_disjunctions()
-        return super().block_data_objects(*args, **options)
+    def add_component(self, name: str, val: Any) -> None:
+        checkpoint()
+        super().add_component(name, val)
 
-    def _refuse_to_lose_disjunctions(self) -> None:
+    def component_data_objects(self, ctype: Any = None, *args: Any, **options: Any) -> Any:
         """Several solver interfaces pass over a disjunction, and call what is left optimal.
 
-        Pyomo has no hook before a solve, so the model looks at who is reading it.
+        Pyomo has no hook before a solve, but they give themselves away by asking for the SOS rows.
         """
-        frame = inspect.currentframe()
-        caller = frame and frame.f_back and frame.f_back.f_back
-        if caller is None or not caller.f_globals.get("__name__", "").startswith(SOLVER_INTERFACES):
-            return
+        if ctype is pyo.SOSConstraint:
+            self._refuse_to_lose_disjunctions()
+        return super().component_data_objects(ctype, *args, **options)
+
+    def _refuse_to_lose_disjunctions(self) -> None:
         for ctype in (Disjunction, pyo.LogicalConstraint):
             for part in super().component_data_objects(ctype, active=True):
                 raise InputError(
@@ -78,14 +87,13 @@ def new_model(case: Case, formulation: Slots) -> Model:
 def forget_rules(m: pyo.Block) -> None:
     """A component keeps the function that made it, and a local function cannot be pickled."""
     for part in m.component_objects(descend_into=(pyo.Block, Disjunct)):
-        is_dense = part.ctype is not pyo.Var or part._dense
+        is_complete = part.ctype is not pyo.Var or is_dense(part)
         for name, value in vars(part).items():
-            if is_dense and _holds_function(value):
+            if is_complete and _holds_function(value):
                 setattr(part, name, None)
 
 
 def _holds_function(value: object) -> bool:
     if isinstance(value, InitializerBase):
-        inner = (getattr(value, name, None) for name in ("_fcn", "_initializer", "_init"))
-        return any(map(_holds_function, inner))
+        return any(map(_holds_function, wrapped_by(value)))
     return isinstance(value, FunctionType | partial)

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from dispatchlab.case import Floats
+from dispatchlab.deadline import checkpoint
 from dispatchlab.solvers.highs import Highs, Status
 from dispatchlab.solvers.program import Indices, Program
 
@@ -42,6 +43,7 @@ class WarmProgram:
 
     def _run(self, highs: Highs, lower: Floats, upper: Floats, prices: Floats) -> Floats | None:
         """`Highs.run` starts a thread, which takes longer than these solves."""
+        checkpoint()
         api, columns = highs.api, self.columns
         api.changeColsBounds(len(columns), columns, lower, upper)
         api.changeColsCost(len(columns), columns, -prices)

@@ -1,14 +1,12 @@
 """The time limit of a whole solve, which Ctrl-C brings forward."""
 
-import _thread
 import signal
-import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from math import inf
 from time import perf_counter
 
-from dispatchlab.deadline import OutOfTime
+from dispatchlab.deadline import abortable, interrupt, is_main_thread
 
 
 class Clock:
@@ -18,7 +16,7 @@ class Clock:
         """A clock that `is_grace` runs after the time limit, and gets no grace of its own."""
         self.started, self.is_grace = perf_counter(), is_grace
         self.seconds, self.parent = seconds, parent
-        self.interrupted = self._abortable = self._rang = False
+        self.interrupted = False
         self._interrupted_at = inf
 
     @property
@@ -64,7 +62,7 @@ class Clock:
     @contextmanager
     def hearing_ctrl_c(self) -> Iterator[None]:
         """The first Ctrl-C ends the time. A second is the usual KeyboardInterrupt."""
-        if not _owns_signals() or signal.getsignal(signal.SIGINT) is None:
+        if not is_main_thread() or signal.getsignal(signal.SIGINT) in (None, signal.SIG_IGN):
             yield
             return
         previous = signal.signal(signal.SIGINT, self._on_signal)
@@ -73,47 +71,12 @@ class Clock:
         finally:
             signal.signal(signal.SIGINT, previous)
 
-    @contextmanager
-    def abortable(self) -> Iterator[None]:
-        """Raise OutOfTime inside this block when the time ends."""
-        if self.expired():
-            raise OutOfTime
-        # A part of a clock, or its grace, rings through the clock that hears Ctrl-C.
-        hearer = getattr(signal.getsignal(signal.SIGINT), "__self__", None)
-        if not (_owns_signals() and isinstance(hearer, Clock)):
-            yield
-            return
-        alarm = threading.Timer(min(self.remaining, threading.TIMEOUT_MAX), hearer._ring)
-        was_abortable = hearer._abortable
-        try:
-            alarm.start()
-            hearer._abortable = True
-            yield
-        finally:
-            hearer._abortable = was_abortable
-            alarm.cancel()
-            alarm.join()
-
-    def _ring(self) -> None:
-        """Only a signal reaches the main thread on every platform, so the alarm sends Ctrl-C's."""
-        self._rang = True
-        if hasattr(signal, "pthread_kill") and (main := threading.main_thread().ident):
-            # Unlike a simulated signal, this one also ends a sleep or a wait.
-            signal.pthread_kill(main, signal.SIGINT)
-        else:
-            _thread.interrupt_main()
+    def abortable(self) -> AbstractContextManager[None]:
+        """Once the time has ended, the next checkpoint inside this block raises OutOfTime."""
+        return abortable(lambda: self.remaining)
 
     def _on_signal(self, *_: object) -> None:
-        if self._rang:
-            self._rang = False
-        elif self.interrupted:
+        if self.interrupted:
             raise KeyboardInterrupt
-        else:
-            self.interrupted, self._interrupted_at = True, self.elapsed
-        if self._abortable:
-            self._abortable = False
-            raise OutOfTime
-
-
-def _owns_signals() -> bool:
-    return threading.current_thread() is threading.main_thread()
+        self.interrupted, self._interrupted_at = True, self.elapsed
+        interrupt()

@@ -16,8 +16,10 @@ from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
 from dispatchlab.case import Floats
+from dispatchlab.deadline import checkpoint, with_checkpoints
 from dispatchlab.errors import InputError, UnsupportedError
 from dispatchlab.modelling.context import active_objective
+from dispatchlab.private_names import stated_bounds
 from dispatchlab.solvers.program import Flags, Indices, Products, Program
 from dispatchlab.solvers.scaling import Scale
 
@@ -86,18 +88,21 @@ def compile_model(
     ]
     objective = active_objective(m)
     walk, row_lower, row_upper, ends = _Walk(allow_nonlinear), [], [], [0]
+    relation = with_checkpoints(walk.relation)
     for row, constraint in enumerate(constraints):
-        low, high = walk.relation(constraint, row)
+        low, high = relation(constraint, row)
         row_lower.append(low)
         row_upper.append(high)
         ends.append(len(walk.values))
     walk.owner, walk.row = objective, len(constraints)
     constant = walk.add(objective.expr, 1 if objective.sense == pyo.minimize else -1)
 
+    checkpoint()
     variables, shape = walk.variables, (len(constraints) + 1, len(walk.variables))
     table = sparse.csr_array((walk.values, walk.columns, [*ends, len(walk.values)]), shape, float)
     table.sum_duplicates()
     table.eliminate_zeros()
+    checkpoint()
     lower, upper, integer = _ranges(variables)
     terms = np.reshape(walk.products, (-1, 4))
     in_rows = terms[:, 0] < len(constraints)
@@ -132,6 +137,7 @@ def _positions(wanted: Iterable[Any], among: list[Any]) -> Indices:
 def _blocks(m: pyo.Block, within_chosen_disjuncts: bool) -> Iterator[Any]:
     understood = UNDERSTOOD | SETTLED_BY_INTEGERS if within_chosen_disjuncts else UNDERSTOOD
     for block in m.block_data_objects(active=True):
+        checkpoint()
         yield block
         for ctype in block.collect_ctypes(active=True, descend_into=False) - understood:
             for part in block.component_data_objects(ctype, active=True, descend_into=False):
@@ -185,7 +191,7 @@ def _ranges(variables: list[Any]) -> tuple[Floats, Floats, Flags]:
 
 def _own_bounds(variable: Any) -> tuple[Any, Any]:
     """`bounds` takes several times as long, and is needed only for a bound that is a parameter."""
-    low, high = variable._lb, variable._ub
+    low, high = stated_bounds(variable)
     return (low, high) if type(low) in PLAIN and type(high) in PLAIN else variable.bounds
 
 
@@ -212,6 +218,7 @@ class _Walk:
         self.products: list[tuple[int, int, int, float]] = []
         self.owner: Any = None
         self.row = 0
+        self.standard_form = with_checkpoints(generate_standard_repn)
 
     def column(self, variable: Any) -> int:
         column = self.column_of.get(id(variable))
@@ -264,7 +271,7 @@ class _Walk:
         return defined
 
     def _add_general(self, node: Any, factor: float) -> float:
-        repn = generate_standard_repn(node, quadratic=True)
+        repn = self.standard_form(node)
         if repn.nonlinear_expr is not None:
             self._add_nonlinear(factor * repn.nonlinear_expr)
         self.columns += map(self.column, repn.linear_vars)

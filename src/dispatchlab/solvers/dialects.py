@@ -1,5 +1,6 @@
 """Each known solver's words for what a Request asks, and the Pyomo interface that reaches it."""
 
+import signal
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from math import ceil, inf
@@ -48,6 +49,7 @@ def _scip(request: Request, seconds: float) -> Settings:
         "display/verblevel": 4 if request.log else 0,
         # Its NLP heuristics can crash or hang the process on a large model. No bound needs them.
         "nlp/disable": True,
+        "misc/catchctrlc": False if signal.getsignal(signal.SIGINT) == signal.SIG_IGN else None,
     }
 
 

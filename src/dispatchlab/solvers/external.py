@@ -27,6 +27,7 @@ from pyomo.opt import TerminationCondition as Ended
 from dispatchlab.case import Floats
 from dispatchlab.errors import UnsupportedError
 from dispatchlab.modelling.quiet import quiet_pyomo
+from dispatchlab.private_names import wrap_native_model
 from dispatchlab.solvers.compiler import Compiled
 from dispatchlab.solvers.convexity import curvature, dual_bound
 from dispatchlab.solvers.dialects import Dialect, dialect
@@ -177,7 +178,7 @@ def _call(way: Dialect, m: pyo.Block, request: Request) -> tuple[Verdict, bool]:
         try:
             solver = pyo.SolverFactory(way.interface)
             if way.interface == "scip_direct":
-                _let_python_run_beside(solver)
+                wrap_native_model(solver, _Unlocked)
             results = solver.solve(
                 m, load_solutions=False, tee=request.log, options=options, **limit
             )
@@ -198,21 +199,12 @@ def _call(way: Dialect, m: pyo.Block, request: Request) -> tuple[Verdict, bool]:
     return verdict, has_solution
 
 
-def _let_python_run_beside(scip: Any) -> None:
+class _Unlocked:
     """Pyomo empties a pipe of SCIP's output in a thread, which needs Python's lock.
 
     If SCIP held that lock, a long log or many warnings of its LP solver would hang it for ever.
     """
-    create = scip._create_solver_model
 
-    def create_unlocked(*arguments: Any) -> Any:
-        model, *rest = create(*arguments)
-        return _Unlocked(model), *rest
-
-    scip._create_solver_model = create_unlocked
-
-
-class _Unlocked:
     def __init__(self, model: Any) -> None:
         self.model, self.optimize = model, model.optimizeNogil
 

@@ -1,6 +1,7 @@
 """HiGHS, through highspy. Every program gets a fresh solver, so that nothing carries over."""
 
 import sys
+import threading
 from dataclasses import replace
 from math import inf
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from dispatchlab.case import Floats
-from dispatchlab.solvers import background
+from dispatchlab.deadline import checkpoint
 from dispatchlab.solvers.convexity import dual_bound
 from dispatchlab.solvers.program import INTEGRALITY_TOLERANCE, Indices, Program
 from dispatchlab.solvers.request import Ending, Outcome, Request
@@ -144,6 +145,7 @@ class _Watch:
         self.best: Floats | None = None
         self.bound, self.nodes, self.abandoned = -inf, 0, False
         self.first_bound = -inf
+        self.ended = threading.Event()
 
     def informed(self, bound: float, nodes: int) -> float:
         """Until its first LP is solved, HiGHS has only the variables' limits for a bound."""
@@ -158,26 +160,31 @@ class _Watch:
         self.api.cbMipInterrupt.subscribe(self._follow_search)
         self.api.cbLogging.subscribe(self._write_log)
         self.api.cbMipImprovingSolution.subscribe(self._keep_solution)
-        thread = background.start(self._run, "highs", self._detach)
+        # Python aborts if it exits under a running HiGHS, so this is no daemon, and is waited for.
+        thread = threading.Thread(target=self._run, name="highs", daemon=False)
+        thread.start()
         try:
-            while thread.is_alive() and not self.request.clock.expired():
-                thread.join(0.05)
-            thread.join(OVERRUN_SECONDS)
+            while not (self.ended.wait(0.05) or self.request.clock.expired()):
+                checkpoint()
+        except BaseException:
+            self.abandoned = True
+            raise
         finally:
-            self.abandoned = thread.is_alive()
-        if not self.abandoned:
-            # The callbacks refer back to the solver, and that cycle would hold its memory.
-            self.api.clearCallbacks()
+            if self.ended.wait(OVERRUN_SECONDS):
+                thread.join()
+                # The callbacks refer back to the solver, and that cycle would hold its memory.
+                self.api.clearCallbacks()
+            else:
+                self.abandoned = True
         return not self.abandoned
 
     def _run(self) -> None:
-        self.api.run()
-        # The scheduler belongs to this thread, and fixes the thread count while it lives.
-        self.api.resetGlobalScheduler(True)
-
-    def _detach(self) -> None:
-        self.api.clearCallbacks()
-        self.request = Request(self.request.clock)
+        try:
+            self.api.run()
+            # The scheduler belongs to this thread, and fixes the thread count while it lives.
+            self.api.resetGlobalScheduler(True)
+        finally:
+            self.ended.set()
 
     def _stop_on_time(self, event: Any) -> None:
         event.interrupt(self.abandoned or self.request.clock.expired())

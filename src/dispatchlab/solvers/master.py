@@ -10,6 +10,7 @@ from pyomo.common.gc_manager import PauseGC
 
 from dispatchlab.case import Floats
 from dispatchlab.case.magnitudes import magnitudes
+from dispatchlab.deadline import checkpoint
 from dispatchlab.modelling.context import Role, context
 from dispatchlab.modelling.transformation import copy_values, without_disjunctions
 from dispatchlab.solvers.compiler import Compiled, NotQuadraticError, compile_model
@@ -29,6 +30,7 @@ def compile_scaled(m: pyo.Block, minimises_cost: bool, **options: bool) -> Compi
     balance = compiled.rows_of(
         row for rule in shared.rules_in(Role.BALANCE) for row in rule.members(m).values()
     )
+    checkpoint()
     case = magnitudes(shared.case)
     compiled = compiled.scaled(
         scale_for(compiled.program, balance[balance >= 0], case, minimises_cost)

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 from pyomo.opt import TerminationCondition as Ended
 
+from dispatchlab.private_names import native_model, solver_log
+
 NUMBER = r"(-?\d+\.?\d*(?:e[-+]?\d+)?)"
 # Solvers write "no bound" as a large number.
 INFINITE = 1e19
@@ -29,7 +31,7 @@ def as_reported(solver: Any, results: Any) -> Verdict:
 def of_scip(solver: Any, results: Any) -> Verdict:
     """Pyomo takes Ctrl-C for a lack of resources, and has no word for some limits."""
     reported = as_reported(solver, results)
-    if solver._solver_model.getStatus() in SCIP_LIMITS:
+    if native_model(solver).getStatus() in SCIP_LIMITS:
         return reported._replace(ended=Ended.maxIterations)
     is_ctrl_c = reported.ended == Ended.resourceInterrupt
     return reported._replace(ended=Ended.userInterrupt) if is_ctrl_c else reported
@@ -37,7 +39,7 @@ def of_scip(solver: Any, results: Any) -> Verdict:
 
 def of_glpk(solver: Any, results: Any) -> Verdict:
     """Pyomo calls a stop on the gap "feasible", with no bound, and an infeasible LP unbounded."""
-    log, reported = solver._log, as_reported(solver, results)
+    log, reported = solver_log(solver), as_reported(solver, results)
     if re.search(r"HAS NO (PRIMAL |INTEGER )?FEASIBLE SOLUTION", log):
         return Verdict(Ended.infeasible, -inf)
     if reported.ended == Ended.optimal:
@@ -49,7 +51,7 @@ def of_glpk(solver: Any, results: Any) -> Verdict:
 
 def of_cbc(solver: Any, results: Any) -> Verdict:
     """Pyomo gives the root's bound, to six digits."""
-    log, ended = solver._log, results.solver.termination_condition
+    log, ended = solver_log(solver), results.solver.termination_condition
     if ended != Ended.optimal:
         ended = Ended.maxIterations if "Stopped on solution limit" in log else ended
         bounds = re.findall(rf"Partial search - .*\(best possible {NUMBER}\)", log)
@@ -67,7 +69,7 @@ def of_gurobi(solver: Any, results: Any) -> Verdict:
     """Pyomo calls Ctrl-C an error, and takes a non-convex model's cost for its bound."""
     from gurobipy import GRB
 
-    model, ended = solver._solver_model, results.solver.termination_condition
+    model, ended = native_model(solver), results.solver.termination_condition
     bound = -inf
     if model.IsMIP or model.IsQP or model.IsQCP:
         with suppress(AttributeError):  # A convex model has none, nor a search that never began.
@@ -79,7 +81,7 @@ def of_gurobi(solver: Any, results: Any) -> Verdict:
 
 def of_cplex(solver: Any, results: Any) -> Verdict:
     """Pyomo calls an early stop an error."""
-    solution, reported = solver._solver_model.solution, as_reported(solver, results)
+    solution, reported = native_model(solver).solution, as_reported(solver, results)
     code, codes = solution.get_status(), solution.status
     if "limit" in solution.get_status_string() and code > 100:  # Those of a search.
         return Verdict(Ended.maxIterations, _finite(solution.MIP.get_best_objective()))
@@ -94,7 +96,7 @@ def of_xpress(solver: Any, results: Any) -> Verdict:
     limits = (stop.TIMELIMIT, stop.NODELIMIT, stop.ITERLIMIT, stop.SOLLIMIT, stop.WORKLIMIT)
     causes = {stop.CTRLC: Ended.userInterrupt, **dict.fromkeys(limits, Ended.maxIterations)}
     ended, bound = as_reported(solver, results)
-    return Verdict(causes.get(solver._solver_model.attributes.stopstatus, ended), bound)
+    return Verdict(causes.get(native_model(solver).attributes.stopstatus, ended), bound)
 
 
 def _before_rounding(printed: str, digits: int) -> float:

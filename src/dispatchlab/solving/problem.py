@@ -19,7 +19,6 @@ from dispatchlab.solvers.suiting import formulation_for
 from dispatchlab.solving.diagnosis.elastic import diagnose
 from dispatchlab.solving.diagnosis.evident import evident_causes
 from dispatchlab.solving.diagnosis.feasibility import any_schedule
-from dispatchlab.solving.sparing import sparing
 from dispatchlab.strategies.strategy import Build
 from dispatchlab.verify import Audit, audit
 
@@ -52,23 +51,21 @@ class CaseProblem:
     ) -> Attempt:
         """On the whole model, as `build` states it."""
         case, clock, started = self.case, trace.clock, trace.clock.elapsed
-        with sparing(case) as spare:
-            try:
-                with clock.abortable(), PauseGC():
-                    m, from_case, to_case = build(case, self.formulation)
-                    spare()
-            except OutOfTime:
-                seconds = clock.elapsed - started
-                return Attempt(self.formulation, "stopped", UNBUILT, build_seconds=seconds)
-            self.restrict(m)
-            start = known.schedule or self.options.start
-            options = replace(self.options, start=start and from_case(start))
+        try:
+            with clock.abortable(), PauseGC():
+                m, from_case, to_case = build(case, self.formulation)
+        except OutOfTime:
             seconds = clock.elapsed - started
+            return Attempt(self.formulation, "stopped", UNBUILT, build_seconds=seconds)
+        self.restrict(m)
+        start = known.schedule or self.options.start
+        options = replace(self.options, start=start and from_case(start))
+        seconds = clock.elapsed - started
 
-            def judge(schedule: Schedule) -> Audit:
-                return audit(case, to_case(schedule))
+        def judge(schedule: Schedule) -> Audit:
+            return audit(case, to_case(schedule))
 
-            found = attempt(m, judge, options, retry, trace, True, known, search)
+        found = attempt(m, judge, options, retry, trace, True, known, search)
         return replace(found, build_seconds=seconds)
 
     def restrict(self, m: pyo.Block) -> None:

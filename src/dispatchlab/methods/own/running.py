@@ -9,7 +9,7 @@ import numpy as np
 from dispatchlab.baselines import Proposal
 from dispatchlab.case import Case, Schedule
 from dispatchlab.case.devices import sources
-from dispatchlab.deadline import OutOfTime
+from dispatchlab.deadline import OutOfTime, interruptible
 from dispatchlab.errors import InputError, MethodError, UnsupportedError
 from dispatchlab.methods.own.loading import OwnMethod, place_of
 from dispatchlab.methods.own.meter import Meter, OutOfEvaluations
@@ -61,7 +61,7 @@ def _answer(
 ) -> tuple[Any, str]:
     """What the method returned, and the reason to give if that is nothing."""
     try:
-        with clock.abortable():
+        with clock.abortable(), interruptible():
             return method(case, seed, meter), "The method returned nothing"
     except OutOfEvaluations:
         return None, f"The method was stopped at its budget of {meter.count:,} evaluation" + "s" * (

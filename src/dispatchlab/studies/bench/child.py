@@ -20,7 +20,7 @@ import psutil
 
 from dispatchlab.case.magnitudes import magnitudes
 from dispatchlab.errors import InputError, MethodError, UnsupportedError
-from dispatchlab.solvers.importing import spare_the_import_of_scipy_stats
+from dispatchlab.own_process import collect_garbage_seldom, skip_import_of_scipy_stats
 from dispatchlab.studies.bench.processes import SECONDS_BETWEEN_LOOKS, descendants, kill
 from dispatchlab.studies.bench.run import NOT_APPLICABLE, Outcome, Run
 from dispatchlab.studies.bench.versions import solver_version
@@ -32,6 +32,7 @@ def main() -> None:
     os.dup2(2, 1)
     # What a solver prints is to be in its place in the log, also if this process is killed.
     sys.stdout = sys.stderr
+    collect_garbage_seldom()
     parent = psutil.Process(int(sys.argv[1]))
     run, packed_case, copies = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_end_with_parent, args=(parent,), daemon=True).start()
@@ -85,7 +86,7 @@ def _solve(run: Run, packed_case: bytes, copies: dict[str, Path]) -> Outcome:
     """`copies` has this machine's copy of each of the run's sources."""
     if not run.options.get("method") and run.options["solver"] in (None, "highs"):
         # Pyomo's own interfaces to other solvers may need it, and would import it on the clock.
-        spare_the_import_of_scipy_stats()
+        skip_import_of_scipy_stats()
     from dispatchlab.api import solve
     from dispatchlab.methods.own.running import NO_BOUND
 
