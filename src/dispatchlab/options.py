@@ -40,7 +40,7 @@ class SolveOptions(TypedDict, total=False):
     threads: int | None
     seed: int | None
     plain: bool
-    without: Collection[str] | None
+    without: Collection[str]
     efficiency: bool
     progress: Progress | None
     solver_options: Mapping[str, OptionValue] | None

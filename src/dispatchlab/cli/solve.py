@@ -79,7 +79,7 @@ def solve(
             method=method,
             relax=relax,
             plain=plain,
-            without=without,
+            without=without or (),
             efficiency=efficiency,
             minimise=cast("Goal", minimise),
             window=window,

@@ -9,7 +9,9 @@ from dataclasses import replace
 from functools import partial
 from math import inf
 
+from dispatchlab.case import Case
 from dispatchlab.case.magnitudes import magnitudes
+from dispatchlab.formulations.formulation import Formulation
 from dispatchlab.modelling.building import model_of
 from dispatchlab.refinement.attempt import COLD_START, Attempt, RetrySettings, WarmStart
 from dispatchlab.refinement.trace import Trace
@@ -40,6 +42,10 @@ START_UNUSED = "The start was not used: no schedule with its statuses and fuels 
 
 def settle(problem: CaseProblem, clock: Clock) -> Result:
     return _Driver(problem, clock).settle()
+
+
+def _as_stated(case: Case, formulation: Formulation) -> Model:
+    return Model(model_of(case, formulation))
 
 
 class _Driver:
@@ -118,8 +124,9 @@ class _Driver:
         helpers = [] if retry.conservative or known.is_final else self.strategies
         builder = self._first_to_take_it(s for s in helpers if s.build)
         searcher = self._first_to_take_it(s for s in helpers if s.search)
-        build = (builder and builder.build) or (lambda *given: Model(model_of(*given)))
-        found = self.problem.attempt(retry, trace, known, build, searcher and searcher.search)
+        build = builder.build if builder and builder.build else _as_stated
+        search = searcher.search if searcher else None
+        found = self.problem.attempt(retry, trace, known, build, search)
         used = builder, WHOLE_MODEL, searcher if found.was_searched else None
         return (
             found if known.is_final else replace(found, strategies=tuple(s.name for s in used if s))

@@ -119,7 +119,7 @@ class _Run:
     def _keep(self, window: Window, seam: int) -> None:
         first, result = window.view.start, window.result
         entries = entries_of(self.case, result, seam - first)
-        record = {"first": first, "retries": window.retries, "solver": result.solver}
+        record: Record = {"first": first, "retries": window.retries, "solver": result.solver}
         record |= {"is_proven": result.status == "optimal", "strategies": result.strategies}
         self.build_seconds += result.seconds["build"]
         self._enter(record, entries)

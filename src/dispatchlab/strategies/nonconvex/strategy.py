@@ -132,7 +132,8 @@ class _Race:
     def _turn_of_the_model(self, trace: Trace) -> Attempt:
         """It is not told the search's bound, so that the two can be compared."""
         with trace.clock.ending_within(self._turn_seconds(trace)):
-            found = self.task.model(trace, WarmStart(schedule=self.best and self.best.schedule))
+            start = WarmStart(schedule=self.best.schedule if self.best else None)
+            found = self.task.model(trace, start)
         self._keep(found.best.audit if found.best else None, trace)
         return found
 
