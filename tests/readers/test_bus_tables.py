@@ -36,7 +36,6 @@ def folder(tmp_path):
         "north,middle,100,0.1|middle,south,100,0.1",
         "north,middle,100,0.1|south,middle,100,0.1",
         "north,nodeA,100,0.1|nodeA,nodeB,100,0.1|nodeB,south,100,0.1",
-        "north,south,100,0.1|south,spur,9,0.1|south,spur,9,0.1",
     ],
 )
 def test_a_bus_on_two_lines(tmp_path, lines):
@@ -45,11 +44,32 @@ def test_a_bus_on_two_lines(tmp_path, lines):
 
 
 @pytest.mark.parametrize(
-    "lines", ["north,spur", "north,South|north,South", "north,suoth|suoth,north"]
+    "lines",
+    [
+        "north,spur",
+        "north,South|north,South",
+        "north,suoth|suoth,north",
+        "north,south|north,sout|north,sout",
+        "1,2|1,2",
+        "north,south|1,2|2,3|1,3",
+        "north,south|south,1|1,2|2,south",
+    ],
 )
 def test_a_typing_error_is_no_junction(tmp_path, lines):
     fault = faults(tmp_path, **ENDS, ties=f"from_area,to_area|{lines}")[0]
     assert "the demand has no area" in fault and "give it a demand of 0" in fault
+
+
+def test_a_junction_does_not_stand_in_for_an_area_that_no_line_reaches(tmp_path):
+    units = f"{ENDS['units']}|C,Bus2,200,1"
+    ties, demand = "from,to|north,2|2,south", "area,demand|south,150|Bus2,0"
+    assert "no area '2'" in faults(tmp_path, units=units, demand=demand, ties=ties)[0]
+
+
+def test_an_unknown_area_is_told_with_all_the_others(tmp_path):
+    tables = {**ENDS, "demand": "area,demand|north,0|south,150|4,0"}
+    (fault,) = faults(tmp_path, **tables, ties="from,to|north,2|2,south")
+    assert fault.endswith("unknown area '4': choose from north, south, 2")
 
 
 @pytest.mark.parametrize(
@@ -57,7 +77,7 @@ def test_a_typing_error_is_no_junction(tmp_path, lines):
     [
         {},
         {"buses": "Bus,Load (MW)|1,0|2,150"},
-        {"buses": "name,Demand|2,150"},
+        {"buses": "name,Demand|2,150|1,0"},
         {"buses": "bus,Pd,import_limit|1,0,|2,150,100", "branches": "from,to|1,2"},
         {"buses": "bus|1|2|3", "loads": "bus,Pd|2,150"},
         {"buses": "bus,Pd|1,0|2,0", "loads": "bus,Pd|2,150"},
@@ -98,6 +118,11 @@ def test_a_rate_a_of_0_is_no_limit(folder):
         ({"buses": "bus,Pd|1,0|2,150|2,5"}, "'2' is already in row 3"),
         ({"buses": "bus,Pd|1,20|2,150|Total,170"}, "'Total' is a row of totals"),
         ({"buses": "bus,Pd|1,|2,150"}, "row 2, column Pd: is empty: write 0"),
+        ({"buses": "bus,Pd|1.0,0|2.0,150"}, "lacks the bus '1', which another table names"),
+        ({"branches": "from,to|1,9|9,2"}, "lacks the bus '9'"),
+        ({"buses": "bus|1", "loads": "bus,Pd|2,150"}, "lacks the bus '2'"),
+        ({"buses": "bus,Pd,Gs|1,0,0|2,150,10"}, "a shunt conductance is a load"),
+        ({"branches": "fbus,tbus,x,ratio|1,2,0.1,3"}, "multiplied by its ratio"),
         ({"buses": "bus|1|2"}, "has several areas and no demand"),
         ({"buses": "bus,area,Pd|1,1,0|2,1,150"}, "the one that the ties do not use"),
     ],

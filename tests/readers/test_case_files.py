@@ -140,7 +140,9 @@ def test_no_option_passes_over_our_name_in_another_form(tmp_path, name):
         ({"case.toml~": SETTINGS}, "there is no case.toml"),
         ({"storage.md": b"| unit | energy_max |\n|-|-|\n| S | 5 |"}, "there is no storage.csv"),
         ({"units.parquet": b"PAR1"}, "the units table is already in"),
-        ({"plan.toml": b"", "case.toml": b""}, "the settings are already in"),
+        ({"config.toml": b"", "case.toml": b""}, "the settings are already in"),
+        ({"mine.toml": SETTINGS}, "case.toml"),
+        ({"case.md": SETTINGS}, "there is no case.toml"),
         ({"data/storage.csv": STORAGE}, "is in a subfolder.*storage.csv"),
         ({"in/2024/case.toml.gz": b""}, "is in a subfolder.*case.toml"),
         ({"storage/part-0.parquet": b"PAR1"}, "is in a subfolder.*storage.csv"),
@@ -177,6 +179,11 @@ def test_of_two_files_that_differ_neither_is_chosen(beside, files):
         ({"load.txt": b"It was measured in May."}, "load.txt"),
         ({"todo.txt": b"Ask for the cost of unit B, and its limit."}, "todo.txt"),
         ({"run1.json": b'{"problem": "dispatch",\n"cost": 1}'}, "run1.json"),
+        ({"#units.csv#": b"unit,p_max,c1\nOld,200,1"}, "#units.csv#"),
+        ({"plan.toml": b'cases = ["."]'}, "plan.toml"),
+        ({"setup.cfg": b"[metadata]\nname = x"}, "setup.cfg"),
+        ({"assignment.txt": b"Problem: find the least cost."}, "assignment.txt"),
+        ({"data/whole.zip": TABLES}, "subfolder 'data'"),
         ({"storage.pdf": b"%PDF-"}, "storage.pdf"),
         ({"raw/demand.csv": b"x"}, "subfolder 'raw'"),
         ({"old/units.csv": b"x", "old/storage.csv": STORAGE}, "subfolder 'old'"),
@@ -192,9 +199,20 @@ def test_what_is_plainly_no_input_is_left_in_silence(beside):
     names = """README README.md PROVENANCE.md LICENSE Makefile pyproject.toml published.csv.gz
     best-850.json fault.txt schedule.json storage.png units.tex load_data.py case.m case.log
     requirements.txt .storage.csv.swp ~$units.xlsx units.csv:Zone.Identifier results/storage.csv
+    requirements.in case.Rproj case.code-workspace case.md Dockerfile
     run/result.json run/reserves.csv docs/requirements.txt docs/index.md""".split()  # noqa: SIM905
     case = beside(dict.fromkeys(names, b"numpy") | {"pictures.zip": {"a.png": b"", "b.svg": b""}})
     assert (list(case.units), case.notes) == (["A", "B"], ())
+
+
+def test_a_zipped_table_in_a_subfolder(tmp_path):
+    with pytest.raises(dl.InputError, match=r"more\.zip.*storage\.csv: is in a subfolder"):
+        dl.load(written(tmp_path, TABLES | {"data/more.zip": {"storage.csv": STORAGE}}))
+
+
+def test_several_tables_under_the_name_of_one(tmp_path):
+    with pytest.raises(dl.InputError, match=r"holds 2: unpack it or.*give this archive"):
+        dl.load(written(tmp_path, {"units.zip": TABLES}))
 
 
 def test_a_subfolder_that_a_command_wrote_is_no_input(tmp_path):

@@ -82,6 +82,28 @@ def test_a_gap_among_the_prices_of_a_renewable(tmp_path, tables):
     assert (plants["Import"].c1, plants["Sun"].c1) == ((40, 7), ())
 
 
+@pytest.mark.parametrize(("heading", "upkeep"), [("VOM", 0), ("c1", 2)])
+def test_empty_fuel_beside_a_cost_that_comes_on_top_of_it(tmp_path, heading, upkeep):
+    units = f"unit,p_max,{heading},heat_rate,fuel_price|A,100,{upkeep},4,2|B,100,2,"
+    assert "row 3, column heat_rate: is empty" in faults(tmp_path, units=f"{units},")[0]
+    assert prices(read(tmp_path, units=f"{units}0,")) == [8 + upkeep, 2]
+
+
+@pytest.mark.parametrize(
+    ("name", "whole"),
+    [
+        ("profiles", "unit,period,c1_extra|B,1,30|B,2,30"),
+        ("profiles", "unit,period,c1_extra|B,1,30|B,,30"),
+        ("profiles-c1_extra", "period,B|1,30|2,30"),
+    ],
+)
+def test_a_profile_may_price_every_period(tmp_path, name, whole):
+    tables = {"units": "unit,p_max,c1|A,100,10|B,100,", "demand": "demand|50|150"}
+    case = read(tmp_path, **tables, **{name: whole})
+    assert dl.solve(case).cost == pytest.approx(150 * 10 + 50 * 30)
+    assert "no cost per MWh" in faults(tmp_path, **tables, **{name: whole.rpartition("|")[0]})[0]
+
+
 def test_a_missing_value_in_a_frame():
     units = pd.DataFrame({"p_max": [100, 90], "c1": [20, float("nan")]})
     with pytest.raises(dl.InputError, match=r"add: empty_cost=0$"):

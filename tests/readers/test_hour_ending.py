@@ -33,6 +33,9 @@ def table(header, hours, days=DAYS, form="{day},{hour},50"):
         table("Date,Time,Load", ENDING, form="{day} 00:00:00,{hour:02}:00,50"),
         table("Time,Date,Load", BEGINNING, form="{hour:02}:00,{day},50"),
         table("Hour Ending,Load", ENDING, form="{day} {hour:02}:00,50"),
+        table("Interval Ending,Load", ENDING, form="{day} {hour:02}:00,50"),
+        table("Year,Month,Day,Hour,Load", ENDING, ("2030,1,15", "2030,1,16")),
+        "Date,HE,Load|" + "|".join(f"{t + timedelta(hours=1):%F,%H:%M},50" for t in STARTS),
         table("Date,Interval,Load", [f"{h:02}:00-{h + 1:02}:00" for h in BEGINNING]),
     ],
     ids=lambda demand: demand[:44],
@@ -87,6 +90,9 @@ def test_other_tables_count_as_the_demand_does(tmp_path, hours, period):
         (table("Date,Hour,Load", [*range(1, 24), 0]), "write 24 if it ends that day"),
         (table("Date,HE,Load", BEGINNING), "both the starts and the ends"),
         (table("Date,Hour,Load", [7, 8], DAYS[:1]), "head it 'Hour Ending' or 'Hour Beginning'"),
+        (table("Date,HE,Load", ["0100", "0200"]), "'0100' is no hour"),
+        (table("Date,Start,Load", ["00:00", "01:00"], DAYS[:1]), "head it 'Time'"),
+        ("Date,Hour,Load|2030-01-15,1,5|2030-01-16,2,5", "only one hour of each day"),
         ("Date,Hour,Load|2030-01-15,1,5|Total,,5", "'Total' is not a date"),
         ("Date,Hour,Load|2030-01-15,1,5|,2,5", "row 3, column Date: is empty"),
     ],
@@ -94,3 +100,64 @@ def test_other_tables_count_as_the_demand_does(tmp_path, hours, period):
 )
 def test_hours_that_are_in_doubt(tmp_path, demand, message):
     assert message in faults(tmp_path, units=UNITS, demand=demand)[0]
+
+
+@pytest.mark.parametrize(
+    ("demand", "profile", "period"),
+    [
+        (table("Date,Hour,Load", [0, 1, 2], DAYS[:1]), "Hour|1", 2),
+        (table("Date,Hour,Load", [0, 1, 2], DAYS[:1]), "period|1", 1),
+        (table("Date,Hour,Load", [1, 2, 3], DAYS[:1]), "Hour|1", 1),
+        (table("Date,HE,Load", [7, 8, 9], DAYS[:1]), "Hour|8", 2),
+        (table("Date,HE,Load", [7, 8, 9], DAYS[:1]), "Hour Beginning|8", 3),
+        ("Hour Ending,Load|1,5|2,5|3,5", "Hour Beginning|1", 2),
+        ("Hour,Load|0,5|1,5|2,5", "Hour Ending|1", 1),
+        ("Hour,Load|0,5|1,5|2,5", "Hour|1", 2),
+        ("Hour Beginning,Load|1,5|2,5|3,5", "Hour Ending|2", 1),
+        (
+            table("time,Load", ["00:00", "00:30", "01:00"], DAYS[:1], "{day} {hour},5"),
+            "Interval Ending|2030-01-15 01:00",
+            2,
+        ),
+    ],
+)
+def test_a_profile_lands_in_its_own_hour(tmp_path, demand, profile, period):
+    heading, hour = profile.split("|")
+    case = read(tmp_path, units=UNITS, demand=demand, profiles=f"unit,{heading},p_max|a,{hour},70")
+    assert case.units["a"].profile.p_max == tuple(70 if t == period else None for t in (1, 2, 3))
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ({"profiles": "unit,period,p_max|a,2030-01-15 01:00,70"}, "could be ends or starts"),
+        (
+            {"renewables-p_max": table("time,Wind", ENDING, form="{day} {hour:02}:00,5")},
+            "could be ends or starts",
+        ),
+        ({"profiles": "unit,Hour,p_max|a,5,70"}, "are not the hours of one day"),
+    ],
+)
+def test_a_table_that_does_not_show_which_hours_it_means(tmp_path, tables, message):
+    demand = table("Hour Ending,Load", ENDING, form="{day} {hour:02}:00,50")
+    (fault,) = faults(tmp_path, units=UNITS, demand=demand, **tables)
+    assert message in fault
+
+
+@pytest.mark.parametrize(
+    ("demand", "message"),
+    [
+        (table("Date,Period,Load", range(1, 49), DAYS[:1]), "how long a period is"),
+        ("Hour,Interval,Load|1,1,50|1,2,150", "how long a period is"),
+        (table("SETTLEMENT_DATE,SETTLEMENT_PERIOD,Load", ENDING, DAYS[:1]), "the time of day"),
+        (table("Year,Month,Day,Period,Load", range(1, 49), ["2030,1,15"]), "a date in parts"),
+        ("period,demand,duration|1,50,3|2,150,1", "head it weight"),
+        ("demand,weight (h)|50,3|150,1", "give a plain factor"),
+        ("demand,weight|50,75%|150,25%", "give a plain factor"),
+    ],
+    ids=lambda text: text[:30],
+)
+def test_no_option_is_offered_that_would_lose_the_length_of_a_period(tmp_path, demand, message):
+    with pytest.raises(dl.InputError, match=message) as refusal:
+        read(tmp_path, units=UNITS, demand=demand)
+    assert "add: " not in str(refusal.value)

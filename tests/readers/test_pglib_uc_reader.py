@@ -101,7 +101,7 @@ def test_renewable_with_a_thermal_name_is_renamed_and_noted(tmp_path: Path) -> N
         (text(time_down_minimum=1), "set the first lag to 1, or time_down_minimum to 2"),
         (text(startup=[]), "never starts the unit"),
         (text(startup=[{"lag": 2, "cost": 9}, {"lag": 6, "cost": 7}]), "a colder start is cheaper"),
-        (text(piecewise_production=points((20, 0), (50, 900), (100, 950))), "is not convex"),
+        (text(piecewise_production=points((20, 0), (50, 900), (100, 950))), "convex at 50 MW"),
         (text(piecewise_production=points((0, 0), (100, 950))), "begin the curve at 20 MW"),
         (text().replace("[1, 0]", "[-1, 0]"), "has no negative output"),
         (text().replace('"must_run": 0, ', ""), "must_run is missing"),
@@ -202,3 +202,9 @@ def test_export_says_what_would_be_lost(tmp_path: Path, changes: dict[str, Any],
     with pytest.raises(InputError, match=f"would lose {lost}"):
         write_case(replace(CASE, units={"Süd": replace(UNIT, **changes)}), tmp_path / "out.json")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_straight_curve_may_have_rounded_points(tmp_path):
+    curve = ((20, 600), (43.333, 1300), (76.667, 2300), (100, 3000))
+    (tmp_path / "a.json").write_text(text(piecewise_production=points(*curve)), encoding="utf-8")
+    assert load(tmp_path / "a.json").units["Süd"].curve == curve

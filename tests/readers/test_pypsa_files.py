@@ -371,3 +371,13 @@ def test_a_workbook_is_read_as_its_folder(tmp_path):
     ):
         with pytest.raises(dl.InputError, match=message):
             dl.load(workbook(tmp_path / "n.xlsx", **changes))
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("case.yaml", "no settings are read"), ("loads.yaml", "would be left out")],
+)
+def test_yaml_that_could_be_input_is_refused(tmp_path, name, message):
+    (written(tmp_path) / name).write_text("shed_price: 5")
+    with pytest.raises(dl.InputError, match=message):
+        dl.load(tmp_path)

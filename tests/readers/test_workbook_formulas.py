@@ -95,3 +95,11 @@ def test_merged_cells_are_found_however_they_are_spelt(tmp_path):
 
     case = dl.load(workbook(tmp_path / "a.xlsx", "", "", respell=merged), demand=150)
     assert case.units["B"].segments[0].c1 == 20
+
+
+def test_a_note_needs_no_value(tmp_path):
+    book = Workbook()
+    for row in (["unit", "p_max", "c1", "Notes"], ["A", 100, 20, '=HYPERLINK("a","b")']):
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
+    assert dl.load(tmp_path / "a.xlsx", demand=50).units["A"].segments[0].c1 == 20

@@ -2,7 +2,9 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from difflib import get_close_matches
 from enum import Enum, auto
 from pathlib import Path, PurePath
 from typing import NamedTuple
@@ -32,22 +34,28 @@ _OF_TABLES = re.compile(
 )
 _OF_NO_TABLE = re.compile(
     r"\.(png|jpe?g|gif|svg|eps|tiff?|bmp|webp|fig|mp4|py[ci]?|ipynb|jl|r|sh|bat|ps1|bib|log"
-    r"|lp|mps|nl|sol|lock|md5|sha\d+|license|identifier)"
+    r"|lp|mps|nl|sol|lock|md5|sha\d+|license|identifier|rproj|code-workspace|sublime-.+|iml)"
 )
-_OF_DOCUMENTS = re.compile(r"\.(md|markdown|rst|tex|html?|pdf|docx?|odt|pptx?|m|gms|out)")
-_OF_BACKUPS = re.compile(r"\.(bak\d*|backup|old|orig|dvc|.*~)")
+_OF_DOCUMENTS = re.compile(
+    r"\.(md|markdown|rst|tex|html?|pdf|docx?|odt|pptx?|m|gms|out|geojson|gpkg|shp)"
+)
+_OF_BACKUPS = re.compile(r"\.(bak\d*|backup|old|orig|dvc|.*[~#])")
 
 # Names, up to their first dot.
 _OF_SETTINGS = re.compile(r"(case)?(settings?|conf(ig(uration)?)?|options|param(eter)?s)")
 _OF_OUTPUT = re.compile(r"(results?|out(puts?)?|figures|plots|logs?)\d*")
 _OF_NO_INPUT = re.compile(
-    r"provenance|licen[cs]e|citation|changelog|makefile|(py)?project|manifest|environment"
+    r"provenance|licen[cs]e|citation|changelog|(make|docker)file|(py)?project|manifest|environment"
     rf"|thumbs|desktop|best\d*|fault|schedule|{_OF_OUTPUT.pattern}"
 )
+_OF_PIP = ("requirements.txt", "requirements.in")
 # What marks a folder of ours that holds no case, or a Python environment.
 _OUTPUT_MARK = re.compile(r"\.dispatchlab-(?!case$).+|result\.json|bench\.json|pyvenv\.cfg")
 
-_SETTING_LINE = re.compile(rf"""(?im)^[ "']*(problem|{"|".join(NUMBER_SETTINGS)})[ "']*[=:,]""")
+_SETTING_LINE = re.compile(
+    rf"""(?im)^[ "']*(problem|{"|".join(NUMBER_SETTINGS)})[ "']*[=:,][ "']*"""
+    r"(\W?\d|dispatch|commitment)"
+)
 _FIGURE = re.compile(r"[-+]?[.]?\d[-+\d.eE]*")
 _BYTES_LOOKED_AT = 2**13
 _CELLS_LOOKED_AT = 40
@@ -103,10 +111,15 @@ def classify(file: Path) -> CaseFile:
         return CaseFile(file, Role.NO_INPUT)
     if is_zip(file) and (not suffix_of(file) or found.role is Role.DOUBTFUL):
         found = _by_members(found)
+    if found.role is Role.DOUBTFUL and found.subject == SETTINGS:  # A document, such as case.md.
+        has_settings = _SETTING_LINE.search(_start_of(file))
+        return found._replace(role=Role.COPY) if has_settings else CaseFile(file, Role.NO_INPUT)
     if found.role is Role.DOUBTFUL and starts_as_input(file):
         return found._replace(role=Role.COPY if found.subject else Role.UNKNOWN)
-    if inner(file).name == "requirements.txt" and file.is_file() and not starts_as_input(file):
-        return CaseFile(file, Role.NO_INPUT)  # It is pip's.
+    if inner(file).name in _OF_PIP and file.is_file() and not starts_as_input(file):
+        return CaseFile(file, Role.NO_INPUT)
+    if found.role is Role.UNKNOWN and suffix_of(file) == ".toml" and not starts_as_input(file):
+        return CaseFile(file, Role.DOUBTFUL)  # A benchmark's plan, or another program's settings.
     return found
 
 
@@ -126,26 +139,25 @@ def _role_and_subject(name: str) -> tuple[Role, str | None]:
         return Role.READ, SETTINGS
     if suffix in READ_SUFFIXES and (table := table_named(stem)):
         return Role.READ, table
-    table = table_named(head)
+    is_like_settings = _OF_SETTINGS.fullmatch(head) or get_close_matches(head, [SETTINGS], 1, 0.75)
+    is_settings = head in (SETTINGS, "settings") or (suffix == ".toml" and is_like_settings)
+    table, is_backup = table_named(head), _OF_BACKUPS.fullmatch(suffix)
+    subject = table or (SETTINGS if is_settings else None)
     if _OF_DOCUMENTS.fullmatch(suffix):
-        return (Role.DOUBTFUL, table) if table else (Role.NO_INPUT, None)
-    if table and suffix in READ_SUFFIXES:  # Such as units.2024.csv.
-        return Role.UNKNOWN, None
-    if table or head in (SETTINGS, "settings") or suffix == ".toml":
-        return Role.COPY if _OF_BACKUPS.fullmatch(suffix) else Role.UNREADABLE, table or SETTINGS
+        return Role.DOUBTFUL if subject else Role.NO_INPUT, subject
+    if (table and suffix in READ_SUFFIXES) or (suffix == ".toml" and not subject):
+        return Role.UNKNOWN, None  # Such as units.2024.csv or plan.toml.
+    if subject:
+        return Role.COPY if is_backup else Role.UNREADABLE, subject
     names_a_table = suffix not in PLAIN_TEXT and TABLES.keys() & re.findall("[a-z]+", name)
     is_like_ours = names_a_table or table_meant(name) or _OF_SETTINGS.fullmatch(head)
-    is_backup = _OF_BACKUPS.fullmatch(suffix)
     return Role.UNKNOWN if is_tabular or (is_like_ours and not is_backup) else Role.DOUBTFUL, None
 
 
 def _by_members(found: CaseFile) -> CaseFile:
     """A zip whose own name does not say what is in it, such as storage.zip or backup.zip."""
     file, unknown = found.path, CaseFile(found.path, Role.UNKNOWN)
-    try:
-        names = member_names(file, stored_bytes(file)) if file.is_file() else []
-    except InputError:
-        names = []
+    names = _members(file)
     if len(names) == 1 and found.subject:
         return CaseFile(file, *_role_and_subject(file.stem + names[0].suffix))
     roles = {by_name(Path(name)).role for name in names}
@@ -156,10 +168,21 @@ def _by_members(found: CaseFile) -> CaseFile:
     return found if roles and roles <= {Role.NO_INPUT, Role.DOUBTFUL} else unknown
 
 
+def _members(file: Path) -> Sequence[PurePath]:
+    """There are none if it is no zip archive that can be read."""
+    with suppress(InputError):
+        return member_names(file, stored_bytes(file)) if is_zip(file) and file.is_file() else []
+    return []
+
+
+def _start_of(file: Path) -> str:
+    """Without its zero bytes, UTF-16 spells ASCII as every other encoding does."""
+    return read_start(file, _BYTES_LOOKED_AT).replace(b"\0", b"").decode("ascii", errors="ignore")
+
+
 def starts_as_input(file: Path) -> bool:
     """Has it a setting near its top, or a header of ours, or any header above figures?"""
-    # Without its zero bytes, UTF-16 spells these words as every other encoding does.
-    text = read_start(file, _BYTES_LOOKED_AT).replace(b"\0", b"").decode("ascii", errors="ignore")
+    text = _start_of(file)
     if text.lstrip().startswith("{"):  # A result has settings and figures too.
         return False
     lines = list(filter(str.strip, text.splitlines()))[:ROWS_SEARCHED_FOR_HEADER]
@@ -168,7 +191,8 @@ def starts_as_input(file: Path) -> bool:
         figures = sum(bool(_FIGURE.fullmatch(cell.strip())) for cell in rows[1])
         if 2 * figures >= len(rows[1]):
             return True
-    headers = (row if len(row) > 1 else row[0].split() for row in rows if ":" not in row[0])
+    rows = [row for row in rows if not re.search("[:=]", row[0])]
+    headers = (row if len(row) > 1 else row[0].split() for row in rows)
     return bool(_SETTING_LINE.search(text)) or any(map(_is_our_header, headers))
 
 
@@ -190,13 +214,22 @@ def tables_below(folder: Path) -> Iterator[tuple[Path, list[CaseFile]]]:
         if is_output or here.name.startswith((".", "__")):
             below.clear()
             continue
-        found = (by_name(here / name) for name in sorted(names) if name != "requirements.txt")
-        files = [file for file in found if file.is_input]
+        found = (by_name(here / name) for name in sorted(names) if name not in _OF_PIP)
+        files = [own for file in found for own in _unzipped(file) if own.is_input]
         is_case = any(file.subject == "units" for file in files)
         is_deepest = len(here.parts) - len(folder.parts) + 1 >= MOST_LEVELS_BELOW
         below[:] = [] if is_case or is_deepest else sorted(below)
         if files:
             yield here, [f._replace(subject=None if is_case else _subject_below(f)) for f in files]
+
+
+def _unzipped(file: CaseFile) -> list[CaseFile]:
+    """What an archive holds, if its name does not say. With units, it is a case of its own."""
+    if file.subject or file.role is Role.NO_INPUT or not is_zip(file.path):
+        return [file]
+    inside = [by_name(file.path / name) for name in _members(file.path)]
+    is_whole = not inside or any(own.subject == "units" for own in inside)
+    return [CaseFile(file.path, Role.UNKNOWN)] if is_whole else inside
 
 
 def _subject_below(file: CaseFile) -> str | None:

@@ -13,6 +13,15 @@ def is_convex(curve: Sequence[Point]) -> bool:
     return all(after >= before - 1e-6 * max(1, abs(before)) for before, after in pairwise(slopes))
 
 
+def first_bulge(curve: Sequence[Point]) -> Point | None:
+    """The first point above its neighbours' chord by more than rounding to 0.01 explains."""
+    for left, (mw, cost), right in zip(curve, curve[1:], curve[2:], strict=False):
+        slope = _slope(left, right)
+        if cost - left[1] - slope * (mw - left[0]) > 0.01 * (1 + abs(slope)):
+            return mw, cost
+    return None
+
+
 def extended(curve: Curve, low: float, high: float) -> Curve:
     """The curve with its first and last segments carried on to `low` and `high` MW."""
 

@@ -92,7 +92,10 @@ def read_table_file(path: Path, notes: list[str]) -> Grid:
         return read_delimited(path, notes)
     sheets = read_workbook(path)
     if len(sheets) != 1:
-        raise InputError(f"{path}: must have one sheet with a table, and has {len(sheets)}")
+        raise InputError(
+            f"{path}: is read as one table, and has {len(sheets)} sheets with one: save each as a "
+            "file of its own or, if they are a whole case, give this workbook as the case"
+        )
     return next(iter(sheets.values()))
 
 

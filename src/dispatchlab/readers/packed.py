@@ -58,7 +58,10 @@ def unpacked(path: Path, data: bytes, most: int) -> bytes:
     with _opened(path, data) as archive:
         entries = [entry for _, entry in _files(archive)]
         if len(entries) != 1:
-            raise InputError(f"{path}: must hold one file, and holds {len(entries)}")
+            raise InputError(
+                f"{path}: is read as one file, and holds {len(entries)}: unpack it or, if it is a "
+                "whole case, give this archive as the case"
+            )
         return _content(archive, entries[0], most)
 
 

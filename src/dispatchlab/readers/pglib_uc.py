@@ -9,7 +9,7 @@ from dispatchlab.case.faults import InvalidCaseError
 from dispatchlab.case.quantities import NOT_A_NUMBER, size_objection
 from dispatchlab.case.unit import DEFAULT_AREA
 from dispatchlab.errors import InputError
-from dispatchlab.readers.curves import is_convex
+from dispatchlab.readers.curves import first_bulge
 from dispatchlab.readers.tables.table import Report
 
 _CASE_KEYS = ("time_periods", "demand", "thermal_generators")
@@ -150,11 +150,13 @@ class _Reader:
                 f"pglib-uc's model takes its first point, at {curve[0][0]:g} MW, for the minimum"
             )
             self.fault(place, f"{cause}: begin the curve at {p_min:g} MW")
-        if all(left[0] < right[0] for left, right in pairwise(curve)) and not is_convex(curve):
+        is_ordered = all(left[0] < right[0] for left, right in pairwise(curve))
+        if is_ordered and (point := first_bulge(curve)):
             self.fault(
                 place,
-                "is not convex, and pglib-uc's model would charge less than it states: remove the "
-                "points above its convex envelope, or state the case in tables, with a curves.csv",
+                f"is not convex at {point[0]:g} MW, and pglib-uc's model would charge less than it "
+                "states: remove the points above its convex envelope, or state the case in tables, "
+                "with a curves.csv",
             )
 
     def check_startups(

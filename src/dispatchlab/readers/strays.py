@@ -4,15 +4,11 @@ from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
 from pathlib import Path
 
-from dispatchlab.readers.packed import inner, is_packed, is_zip, member_names
+from dispatchlab.errors import InputError
+from dispatchlab.readers.case_files import SETTINGS, Role, by_name
+from dispatchlab.readers.packed import inner, is_packed, is_zip, member_names, suffix_of
 from dispatchlab.readers.tables.spellings import squeezed
 from dispatchlab.readers.text import stored_bytes
-
-_NEVER_TABLES = (
-    *(".png", ".jpg", ".jpeg", ".gif", ".svg", ".pdf", ".html", ".md", ".rst", ".log"),
-    *(".yaml", ".yml"),
-    *(".py", ".ipynb", ".jl", ".m", ".r", ".sh", ".geojson", ".gpkg", ".shp", ".license"),
-)
 
 
 def csv_stem(file: Path) -> str | None:
@@ -23,12 +19,19 @@ def csv_stem(file: Path) -> str | None:
 
 
 def possible_tables(folder: Path) -> list[Path]:
-    """Its files, less those that are hidden or cannot hold a table."""
+    """Its files, less documents and what is no input in a case folder either."""
+    files = [by_name(file) for file in sorted(folder.iterdir()) if not file.is_dir()]
+    for file in files:
+        is_ours = file.subject == SETTINGS and squeezed(file.path.name).startswith(SETTINGS)
+        if is_ours and file.is_input and suffix_of(file.path):
+            raise InputError(
+                f"{file.path}: no settings are read beside another tool's tables: give them as "
+                "options, and move it out of the folder"
+            )
     return [
-        file
-        for file in sorted(folder.iterdir())
-        if not (file.name.startswith((".", "~$")) or file.is_dir())
-        and inner(file).suffix.lower() not in _NEVER_TABLES
+        file.path
+        for file in files
+        if file.role is not Role.NO_INPUT and not (file.role is Role.DOUBTFUL and file.subject)
     ]
 
 

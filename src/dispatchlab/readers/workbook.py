@@ -7,14 +7,17 @@ import zipfile
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, fromstring, iterparse
 
 from dispatchlab.errors import InputError
+from dispatchlab.private_names import number_formats, path_in_archive
 from dispatchlab.readers.delimited import MOST_CELLS, grid_of_rows
 from dispatchlab.readers.packed import checked_archive
 from dispatchlab.readers.tables.currencies import marks_in
+from dispatchlab.readers.tables.schema import NOTE, UNITS
 from dispatchlab.readers.tables.table import Grid
 from dispatchlab.readers.text import read_bytes
 
@@ -69,12 +72,14 @@ def _sheets(path: Path, data: bytes, archive: zipfile.ZipFile) -> dict[str, Shee
     reader.read()
     book: Any = reader.wb
     is_stale = _awaits_calculation(archive.read(reader.parser.workbook_part_name))
-    has_currencies = any(map(_format_marks, book._number_formats))
+    has_currencies = any(map(_format_marks, number_formats(book)))
     sheets = {}
     for sheet in book.worksheets:
         source = f"{path}, sheet {sheet.title}"
         rows = _rows(source, sheet)
-        uncomputed, merged = _formulas_and_merges(archive.read(sheet._worksheet_path), is_stale)
+        uncomputed, merged = _formulas_and_merges(archive.read(path_in_archive(sheet)), is_stale)
+        notes = _note_columns(rows) if uncomputed else ()
+        uncomputed = [cell for cell in uncomputed if cell.rstrip("0123456789") not in notes]
         for cells in merged:
             _fill_down(rows, cells)
         # Rows that a sheet does not store are empty too, up to the last that it does.
@@ -96,6 +101,17 @@ def _rows(source: str, sheet: Any) -> Rows:
         if row:
             rows[number] = [_to_the_second(c) if type(c) in _TIMES else c for c in row]
     return rows
+
+
+def _note_columns(rows: Rows) -> set[str]:
+    """Those that are headed as notes just above the first figures. A title stands in column A."""
+    from openpyxl.utils.cell import get_column_letter
+
+    for header, row in pairwise(rows.values()):
+        if any(isinstance(cell, int | float) for cell in row):
+            headed = enumerate(map(UNITS.column_of, header[1:]), start=2)
+            return {get_column_letter(at) for at, column in headed if column == NOTE}
+    return set()
 
 
 def _to_the_second(moment: Any) -> object:

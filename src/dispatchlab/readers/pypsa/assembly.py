@@ -99,10 +99,16 @@ def prepare(network: Network) -> Clock:
         table.check()
         if kind in _SWITCHED:
             is_idle = ~table.flag("active", True)
-            if kind in ("lines", "transformers"):
-                is_idle |= branches.without_circuit(table)
             if idle := table.where(is_idle):
                 network.notes.append(f"These {kind} are not in service: {listed(idle)}.")
+            if kind in ("lines", "transformers"):
+                is_open = branches.without_circuit(table) & ~is_idle
+                is_idle |= is_open
+                if absent := table.where(is_open):
+                    network.notes.append(
+                        f"These {kind} have no circuit, and carry nothing here, though PyPSA's "
+                        f"optimize lets them carry up to s_nom: {listed(absent)}."
+                    )
             network.tables[kind] = table.without(is_idle)
     with np.errstate(all="ignore"):
         return clock_of(network)

@@ -1,13 +1,13 @@
 """The areas, or buses, that the tables name, and the table that lists them."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from math import inf
 
 from dispatchlab.case.devices import DEVICE_KINDS
 from dispatchlab.case.system import ExchangeLimits
-from dispatchlab.readers.tables.spellings import hint, squeezed
+from dispatchlab.readers.tables.spellings import squeezed
 from dispatchlab.readers.tables.system import only_rows
 from dispatchlab.readers.tables.table import Table
 
@@ -28,20 +28,47 @@ def area_mentions(tables: Mapping[str, Table]) -> Counter[str]:
 
 
 def areas_without_demand(tables: Mapping[str, Table], demand: Collection[str]) -> list[str]:
-    """An area that two tables or two lines agree on is no typing error.
+    """Those that are no typing error: two tables agree on them, or they are junctions."""
+    mentions, buses, table = area_mentions(tables), tables["areas"], tables["demand"]
+    if _lists_every_bus(buses):
+        for area in sorted({*mentions, *demand} - {*buses["area"]}):
+            cause = f"lacks the bus '{area}', which another table names"
+            buses.fault(None, None, f"{cause}: add its row, or write the two alike")
+        return [area for area in mentions if area not in demand]
+    junctions = _junctions(tables["ties"], mentions, demand)
+    implied = [a for a, n in mentions.items() if a not in demand and (n > 1 or a in junctions)]
+    for area in demand if implied and table.usable else ():
+        if area not in mentions:
+            cause = table.report.unknown("area", area, mentions)
+            table.fault(table.origins[area][0], "area", cause)
+    return implied
 
-    Lines may repeat one, though: another area's name in other capitals, or a slip of the finger
-    away from that of an area which no line reaches.
-    """
-    mentions, ties = area_mentions(tables), tables["ties"]
-    ends = Counter(ties["from_area"] + ties["to_area"])
-    known = {*demand, *(area for area, count in mentions.items() if count > 1 or not ends[area])}
-    spellings, cut_off = set(map(squeezed, known)), [area for area in known if not ends[area]]
 
-    def is_junction(area: str) -> bool:
-        return ends[area] > 1 and squeezed(area) not in spellings and not hint(area, cut_off, {})
+def _lists_every_bus(areas: Table) -> bool:
+    """A table of limits on exchange, or an export's, lists only the areas that have them."""
+    has_limits = areas.columns.keys() & {"import_limit", "export_limit"} or areas.report.is_export
+    return areas.filled("demand") or (areas.filled("area") and not has_limits)
 
-    return [a for a, count in mentions.items() if a not in demand and (count > 1 or is_junction(a))]
+
+def _junctions(ties: Table, mentions: Counter[str], demand: Collection[str]) -> set[str]:
+    """The buses that only lines name, and through which power can pass between known ones."""
+    neighbours: defaultdict[str, set[str]] = defaultdict(set)
+    for ends in filter(all, zip(ties["from_area"], ties["to_area"], strict=True)):
+        for bus, other in (ends, ends[::-1]):
+            neighbours[bus] |= {other} - {bus}
+    if mentions.keys() - neighbours.keys():
+        return set()  # The lines may call the area that they miss by another name.
+    known = {*demand, *(area for area, count in mentions.items() if count > 1)}
+    spellings, unknown, found = set(map(squeezed, known)), neighbours.keys() - known, set[str]()
+    while unknown:
+        part, reached = [unknown.pop()], set[str]()
+        for bus in part:  # It grows to all the unknown buses that are joined to the first.
+            reached |= neighbours[bus] & known
+            part += neighbours[bus] & unknown
+            unknown -= neighbours[bus]
+        if len(reached) > 1:
+            found.update(b for b in part if len(neighbours[b]) > 1 and squeezed(b) not in spellings)
+    return found
 
 
 def demand_of_areas(areas: Table) -> Table:

@@ -283,11 +283,7 @@ def _fields(tables: Mapping[str, Table], horizon: Horizon, hours: float) -> dict
     counts = [len(set(tables[key]["unit"])) for key in SOURCES]
     if cause := size_objection(max(sum(counts), len(mentions)), periods):
         raise InputError(f"{table.source}: {cause}")
-    implied = areas_without_demand(tables, demand)
-    for area in demand if implied and table.usable else ():
-        if area not in mentions:
-            table.fault(table.origins[area][0], "area", table.report.unknown("area", area, implied))
-    demand |= dict.fromkeys(implied, (0.0,) * periods)
+    demand |= dict.fromkeys(areas_without_demand(tables, demand), (0.0,) * periods)
     default_area = next(iter(demand)) if len(demand) == 1 else DEFAULT_AREA
     restate(tables["units"], horizon.step / HOUR if horizon.step else float(exact_period(hours)))
     units = read_units(tables, default_area)

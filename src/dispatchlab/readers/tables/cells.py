@@ -20,6 +20,7 @@ _SIGNS = {
     **dict.fromkeys(map(ord, "\u00a0\u2009\u202f\u3000"), ord(" ")),
     ord("’"): ord("'"),
 }
+_FACTOR = "a factor"
 _YES = frozenset({"1", "1.0", "1,0", "yes", "y", "true", "t", "on"})
 _NO = frozenset({"0", "0.0", "0,0", "no", "n", "false", "f", "off"})
 _LABELLED = re.compile(
@@ -145,10 +146,18 @@ def number(cell: object, quantity: Quantity, marks: str) -> float | None:
     if not all(_is_labelled_as(parts[side], quantity) for side in ("before", "after")):
         if quantity.unit == FRACTION:
             raise CellError(f"'{shown}' is not a fraction: write it as 0.25, 25% or 1/4")
+        if quantity.unit == _FACTOR:
+            raise CellError(f"'{shown}' has a unit: {give_in(quantity)}")
         raise CellError(f"'{shown}' is not a number in {quantity.unit}")
     kept = re.sub(rf"[^-+\d{possible[0]}]", "", digits).replace(",", ".")
     value = float(parts["sign"] + kept + (parts["exponent"] or ""))
     return from_percent(value) if (parts["after"] or "").startswith("%") else value
+
+
+def give_in(quantity: Quantity) -> str:
+    if quantity.unit == _FACTOR:
+        return "give a plain factor, such as 3 for three times as much"
+    return f"give it in {quantity.unit}"
 
 
 def from_percent(value: float) -> float:

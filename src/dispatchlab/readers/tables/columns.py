@@ -9,7 +9,7 @@ from dispatchlab.readers.tables.column import Column
 from dispatchlab.readers.tables.conventions import Conventions
 from dispatchlab.readers.tables.empty_costs import PER_MWH
 from dispatchlab.readers.tables.headings import Headings, split
-from dispatchlab.readers.tables.hour_ending import join_date_and_hour
+from dispatchlab.readers.tables.hour_ending import OWN_TIMES, join_date_and_hour, names_hours
 from dispatchlab.readers.tables.schema import FUEL_USE, NOTE, UNITS, Schema
 from dispatchlab.readers.tables.spellings import (
     HINTS,
@@ -177,10 +177,10 @@ def _drop_repeats(table: Table, columns: Sequence[Column], schema: Schema) -> No
         if len(group) == 1:
             continue
         quantity = None if key == "period" else schema.quantity(key)
-        group.sort(key=lambda c: (c.heading != key, 0 if quantity else -len({*map(str, c.cells)})))
+        group.sort(key=lambda c: (c.heading != key, 0 if quantity else -_variety(c)))
         if key == "period":
             # Only times say how long a period is.
-            group.sort(key=lambda c: (-len({*map(str, c.cells)}), not _holds_times(c)))
+            group.sort(key=lambda c: (-_variety(c), not _holds_times(c)))
         for column in group[1:]:
             cause = f"repeats the column '{group[0].heading}'"
             # Two costs may be parts of one, and an option cannot tell equal headings apart.
@@ -190,14 +190,31 @@ def _drop_repeats(table: Table, columns: Sequence[Column], schema: Schema) -> No
             if is_part or column.is_chosen or column.heading == group[0].heading:
                 table.fault(None, column.heading, cause)
             elif key == "area" and table.report.has_ties:
-                either = " or ".join(f"--column '{c.heading}=note'" for c in (column, group[0]))
-                cure = f"pass over the one that the ties do not use, with {either}"
+                coarse, fine = sorted((group[0], column), key=_variety)
+                cure = (
+                    f"remove the one that the ties do not use. If they use '{fine.heading}', "
+                    f"--column '{coarse.heading}=note' passes over the other"
+                )
+                table.refuse(column.heading, f"names places, as '{group[0].heading}' does: {cure}")
+            elif key == "period" and _are_parts(group[0], column):
+                cause = f"beside '{group[0].heading}', it does not say how long a period is"
+                cure = f"{OWN_TIMES}, or set hours_per_period and remove this column"
                 table.refuse(column.heading, f"{cause}: {cure}")
             elif key == "unit" and table.report.choices.ignore_unknown:
                 column.key = None
             else:
                 table.curable(column.heading, f"{cause}, and can be passed over as a note")
                 table.report.cures.columns[column.heading] = NOTE
+
+
+def _variety(column: Column) -> int:
+    return len({*map(str, column.cells)})
+
+
+def _are_parts(numbers: Column, spans: Column) -> bool:
+    """Do the `numbers` count the parts of a day or of an hour, which may have any length?"""
+    has_length = _holds_times(numbers) or names_hours(numbers.heading)
+    return not has_length and _variety(spans) < _variety(numbers)
 
 
 def _tell_unknown(table: Table, columns: Sequence[Column], headings: Headings) -> None:
@@ -267,7 +284,7 @@ def _may_matter(column: Column) -> bool:
     words = {cells.text(cell).casefold() for cell in column.cells}
     is_switch = _IN_SERVICE.fullmatch(column.word) and words & {"0", "false", "no", "off"}
     is_doubtful = column.doubt not in ("", _NO_HEADING) and not running_costs.likeness(column)
-    return bool(is_switch or is_doubtful)
+    return bool(is_switch or (is_doubtful and set(column.figures) != {0}))
 
 
 def _is_priced(columns: Sequence[Column]) -> bool:

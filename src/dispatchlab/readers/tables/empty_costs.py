@@ -25,6 +25,22 @@ def unpriced_rows(units: Table, curves: Collection[str]) -> list[int]:
     return [row for row, (name, cost) in rows if cost is None and name and name not in curves]
 
 
+def priced_by_profiles(profiles: Table, count: int) -> set[str]:
+    """The units with a c1_extra in each of `count` periods, unless the user gives their c1."""
+    if profiles.report.choices.empty_cost is not None:
+        return set()
+    stated: dict[str, set[object]] = {}
+    for name, period, cost in zip(
+        *(profiles[k] for k in ("unit", "period", "c1_extra")), strict=True
+    ):
+        if cost is not None:
+            stated.setdefault(name, set()).add(period)
+    wide = profiles.wide_tables.get("c1_extra")
+    for name, costs in wide.wide.items() if wide else ():
+        stated[name] = {row for row, cost in enumerate(costs) if cost is not None}
+    return {name for name, periods in stated.items() if None in periods or len(periods) >= count}
+
+
 def leaves_zeros_empty(units: Table, settings: Mapping[str, object]) -> bool:
     """An export of format 1 may have an empty cell for every cost of 0."""
     is_format_1 = units.report.is_export and cells.text(settings.get("format")) == "1"

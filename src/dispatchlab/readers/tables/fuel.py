@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from dispatchlab.readers.tables import labels
 from dispatchlab.readers.tables.schema import COSTS
+from dispatchlab.readers.tables.spellings import squeezed
 from dispatchlab.readers.tables.table import Table
 
 _BTU = Fraction("1055.05585262")
@@ -35,6 +36,7 @@ class _Use(NamedTuple):
 
 
 def add_fuel_costs(table: Table) -> None:
+    _refuse_free_fuel(table)
     prices = table["fuel_price"]
     for key, costs in _USES.items():
         if not table.filled(key):
@@ -49,6 +51,20 @@ def add_fuel_costs(table: Table) -> None:
                     added = labels.times(term * (price or 0.0), factor)
                     table[cost][row] = (table[cost][row] or 0.0) + added
     _refuse_idle_prices(table)
+
+
+def _refuse_free_fuel(table: Table) -> None:
+    """Where c1 is only what comes on top of the fuel, a unit with no fuel may have lost it."""
+    rates = [key for key in ("heat_rate", "fuel_equation") if table.filled(key)]
+    uses = zip(*(table[key] for key in rates), strict=True)
+    burns = [any(use is not None for use in row) for row in uses]
+    rows = list(zip(burns, table["c1"], table["fuel_price"], strict=False))
+    is_upkeep = re.match("vom|var(?:iable)?om", squeezed(table.headings.get("c1", "")))
+    if is_upkeep or any(has_rate and c1 and price for has_rate, c1, price in rows):
+        for row, (has_rate, c1, price) in enumerate(rows):
+            if not has_rate and c1 is not None and price is None:
+                cure = "write it and its price, or 0 if the unit burns no fuel"
+                table.fault(row, rates[0], f"is empty, so the fuel would cost nothing: {cure}")
 
 
 def _refuse_idle_prices(table: Table) -> None:

@@ -6,63 +6,79 @@ Hours from 1 to 24 name the end of their period, and hours from 0 to 23 its star
 import re
 from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
-from itertools import pairwise
 from typing import Any
 
 from dispatchlab.case.timestamps import HOUR
 from dispatchlab.readers.tables import cells
 from dispatchlab.readers.tables.column import Column
+from dispatchlab.readers.tables.schema import NOTE
 from dispatchlab.readers.tables.spellings import HOUR_BEGINNING, HOUR_ENDING, squeezed
 from dispatchlab.readers.tables.table import Table
-from dispatchlab.readers.tables.times import Moment, is_meant_as_time, read_times
+from dispatchlab.readers.tables.times import is_meant_as_time, read_times
 
 _DAY = 24 * HOUR
+_EDGES = {0 * HOUR, _DAY}
 _WRAPPED = [22 * HOUR, 23 * HOUR, 0 * HOUR]
 _NUMBERED = re.compile(r"(?:he? ?)?(\d{1,7})(?:\.0+)?", re.ASCII | re.IGNORECASE)
 _MIDNIGHT = re.compile(r"[ t](?:0?0:00(?::00)?|12:00(?::00)? ?am)$", re.IGNORECASE)
 _CLOCK = re.compile(r"\d:\d\d")
-_OWN_TIMES = "give one column of times, as in 2024-01-31 18:00+01:00"
+OWN_TIMES = "give one column of times, as in 2024-01-31 18:00+01:00"
+SAY_WHICH = "head it 'Hour Ending' or 'Hour Beginning'"
 
 
 def join_date_and_hour(table: Table, columns: list[Column], is_partial: bool) -> None:
-    """Leave one column, of the times at which the periods start.
+    """Leave one column of whole times, and tell the table whether they are ends.
 
     A table that `is_partial` may have any few hours, which do not show how they are counted.
     """
     periods = [c for c in columns if c.key == "period" and not c.wide]
-    named = [c for c in columns if not c.key and re.search("date|day", c.word)]
-    dates = [column for column in (*periods, *named) if _holds_dates(column)]
+    unknown = {c.word: c for c in columns if not c.key}
+    named = [c for word, c in unknown.items() if re.search("date|day", word)]
+    dates = parts = [column for column in (*periods, *named) if _holds_dates(column)]
     hours = [column for column in periods if column not in dates]
+    if not dates and unknown.keys() >= {"year", "month", "day"}:
+        parts = [unknown["year"], unknown["month"], unknown["day"]]
+        rows = zip(*(map(cells.text, part.cells) for part in parts), strict=True)
+        dates = [Column(parts[2].heading, ["-".join(filter(None, row)) for row in rows])]
+        parts[2].doubt = f"a date in parts is read only beside hours: otherwise {OWN_TIMES}"
+    if len(dates) == 1 and not hours:
+        _refuse_unknown_hours(table, dates[0], unknown.values())
     if len(dates) != 1 or len(hours) != 1:
         return
     (date,), (hour,) = dates, hours
     if not (_holds_clocks(hour) or _numbers_a_day(date, hour)):
         return
     before = len(table.report.faults)
-    starts = _starts(table, date, hour, is_partial)
+    times = _times(table, date, hour, is_partial)
     if len(table.report.faults) > before:
         table.usable = False
-    columns.remove(date)
-    columns.remove(hour)
+    columns[:] = [column for column in columns if column not in (*parts, hour)]
     if table.usable:
-        columns.append(Column("period", starts, "period"))
+        columns.append(Column("period", times, "period"))
 
 
-def from_hour_ending(heading: str, times: list[Any]) -> list[Any]:
-    """The starts of the periods, where the heading says that these times are their ends."""
-    if not _says(heading, HOUR_ENDING):
-        return times
-    step = _step({time for time in times if isinstance(time, Moment)})
-    return [time - step if isinstance(time, Moment) else time for time in times]
+def _refuse_unknown_hours(table: Table, date: Column, unknown: Collection[Column]) -> None:
+    """The dates alone would pass for periods that are given many times over."""
+    within = [c for c in unknown if _holds_clocks(c) or c.word.endswith(("period", "interval"))]
+    if within and len(_texts(date)) < len(_texts(within[0])):
+        cause = f"is not known as the time of day on the dates of '{date.heading}'"
+        cure = f"head it 'Time' if it has clock times, or else {OWN_TIMES}"
+        table.refuse(within[0].heading, f"{cause}: {cure}")
+        for column in (date, *within):
+            column.key = NOTE
 
 
-def _says(heading: str, pattern: str) -> bool:
-    stem = re.split(r"[(\[]", heading)[0]
-    return any(re.fullmatch(pattern, squeezed(words)) for words in (stem, heading))
+def says_ending(heading: str) -> bool | None:
+    """True if the heading names the ends of periods, and False if it names their starts."""
+    words = {squeezed(heading), squeezed(re.split(r"[(\[]", heading)[0])}
+    for is_ending, pattern in ((True, HOUR_ENDING), (False, HOUR_BEGINNING)):
+        if any(re.fullmatch(pattern, word) for word in words):
+            return is_ending
+    return None
 
 
-def _step(times: Collection[Any]) -> timedelta:
-    return min([HOUR, *(later - earlier for earlier, later in pairwise(sorted(times)))])
+def names_hours(heading: str) -> bool:
+    return bool(re.search("hour|hr|^h[eb]$", squeezed(heading)))
 
 
 def _texts(column: Column) -> set[str]:
@@ -84,13 +100,13 @@ def _numbers_a_day(date: Column, hour: Column) -> bool:
     numbers = [int(found[1]) for text in _texts(hour) if (found := _NUMBERED.fullmatch(text))]
     pairs = set(zip(map(cells.text, date.cells), map(cells.text, hour.cells), strict=True))
     starts_again = len(pairs - {("", "")}) > len(_texts(hour))
-    is_hours = re.search("hour|hr|^h[eb]$", squeezed(hour.heading))
     if not numbers:
         return False
-    return starts_again or (bool(is_hours) and max(numbers) <= 25)
+    is_of_a_day = max(numbers) <= 25 or not any(number % 100 for number in numbers)
+    return starts_again or (names_hours(hour.heading) and is_of_a_day)
 
 
-def _starts(table: Table, date: Column, hour: Column, is_partial: bool) -> list[Any]:
+def _times(table: Table, date: Column, hour: Column, is_partial: bool) -> list[Any]:
     label = hour.label if hour.label.casefold() in ("utc", "gmt") else date.label
     days, is_clock = read_times(table, date.cells, label), _holds_clocks(hour)
     offsets = _clocks(table, hour) if is_clock else _numbers(table, hour)
@@ -102,12 +118,11 @@ def _starts(table: Table, date: Column, hour: Column, is_partial: bool) -> list[
             cure = "write 24 if it ends that day, or put it first if it starts it"
             table.fault(row, hour.heading, f"hour 0 follows hour 23 of the same date: {cure}")
     stated = {offset for offset in offsets if isinstance(offset, timedelta)}
-    is_ending = _is_ending(table, hour.heading, stated, is_clock, is_partial)
-    shift = _step(stated) if is_ending else timedelta(0)
+    if not (is_clock or is_partial) and len(set(days)) == len(days) > 1 and not stated & _EDGES:
+        table.fault(None, hour.heading, "has only one hour of each day: give a row for every hour")
+    table.is_hour_ending = _is_ending(table, hour.heading, stated, is_clock, is_partial)
     return [
-        day + offset - shift
-        if isinstance(day, datetime) and isinstance(offset, timedelta)
-        else None
+        day + offset if isinstance(day, datetime) and isinstance(offset, timedelta) else None
         for day, offset in zip(days, offsets, strict=True)
     ]
 
@@ -119,7 +134,7 @@ def _clocks(table: Table, hour: Column) -> Sequence[object]:
     for row, offset in enumerate(offsets):
         if isinstance(offset, datetime) or (isinstance(offset, timedelta) and offset > _DAY):
             cause = f"'{cells.text(hour.cells[row])[:40]}' is no time of day"
-            table.fault(row, hour.heading, f"{cause}. If the clocks changed then, {_OWN_TIMES}")
+            table.fault(row, hour.heading, f"{cause}. If the clocks changed then, {OWN_TIMES}")
     return offsets
 
 
@@ -132,9 +147,9 @@ def _numbers(table: Table, hour: Column) -> Sequence[object]:
             continue
         offsets.append(text or None)
         if text:
-            cause = f"'{text[:40]}' is no hour from 1 to 24, or from 0 to 23"
+            cause = f"'{text[:40]}' is no hour from 1 to 24 or from 0 to 23, nor a time as 01:00"
             reason = "If the clocks changed then, or the periods are shorter"
-            table.fault(row, hour.heading, f"{cause}. {reason}, {_OWN_TIMES}")
+            table.fault(row, hour.heading, f"{cause}. {reason}, {OWN_TIMES}")
     return offsets
 
 
@@ -142,9 +157,10 @@ def _is_ending(
     table: Table, heading: str, stated: Collection[timedelta], is_clock: bool, is_partial: bool
 ) -> bool:
     """By the heading, by an hour 0 or 24, or else as in the demand."""
-    known = table.report.is_hour_ending
-    says_start = _says(heading, HOUR_BEGINNING) or timedelta(0) in stated
-    says_end = _says(heading, HOUR_ENDING) or _DAY in stated
+    known, said = table.report.is_hour_ending, says_ending(heading)
+    # A clock's 00:00 may end the day before its date.
+    says_start = said is False or (timedelta(0) in stated and not (said and is_clock))
+    says_end = bool(said) or _DAY in stated
     if table.period_length:  # Intervals state both their ends.
         return False
     if says_start and says_end:
@@ -158,7 +174,5 @@ def _is_ending(
         known = True
     elif known is None:
         cause = "has no hour 0 or 24 to show how the hours are counted"
-        table.fault(None, heading, f"{cause}: head it 'Hour Ending' or 'Hour Beginning'")
-    if table.report.is_hour_ending is None:
-        table.report.is_hour_ending = known
+        table.fault(None, heading, f"{cause}: {SAY_WHICH}")
     return bool(known)

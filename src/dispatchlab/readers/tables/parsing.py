@@ -18,7 +18,7 @@ from dispatchlab.readers.tables.currencies import marks_in
 from dispatchlab.readers.tables.empty_costs import fill_empty_costs
 from dispatchlab.readers.tables.header import is_missing, split_header, upright
 from dispatchlab.readers.tables.headings import Headings
-from dispatchlab.readers.tables.hour_ending import from_hour_ending
+from dispatchlab.readers.tables.hour_ending import says_ending
 from dispatchlab.readers.tables.schema import FLAGS, UNITS, Schema
 from dispatchlab.readers.tables.table import Grid, Report, Table
 from dispatchlab.readers.tables.times import is_meant_as_time, read_times
@@ -53,6 +53,11 @@ def parse(
     if not schema.is_sparse:
         _fill_from_all_scenarios(found)
     _read_columns(table, found, schema, grid)
+    if table.is_hour_ending is None:
+        said = says_ending(table.headings.get("period", ""))
+        table.is_hour_ending = False if table.period_length else said
+    if schema.wide == "demand":
+        report.is_hour_ending = table.is_hour_ending
     if schema is UNITS and "unit" not in table.columns:
         table.columns["unit"] = [str(row) for row in range(1, len(table) + 1)]
         table.note("no column names the units, so they are numbered from 1.")
@@ -92,7 +97,7 @@ def _read_columns(table: Table, found: list[Column], schema: Schema, grid: Grid)
     for column in found:
         key, values = column.key or "", list[Any]()
         if column not in quantities:
-            values = from_hour_ending(column.heading, read_times(table, column.cells, column.label))
+            values = read_times(table, column.cells, column.label)
         elif (quantity := quantities[column]) and key in schema.equations:
             values = _equations(table, column, quantity)
         elif quantity:
@@ -187,7 +192,7 @@ def _numbers(
     if "mass" in quantity.unit and factor:
         _tell_masses(table, key, label, column if values is None else ())
     if factor is None:
-        table.fault(None, key, f"the unit '{label}' is not understood: give it in {quantity.unit}")
+        table.fault(None, key, f"the unit '{label}' is not understood: {cells.give_in(quantity)}")
     if values is None:
         # Where the heading is converted, a cell may repeat its unit but not state another.
         own = quantity

@@ -1,13 +1,14 @@
 """Which period each row of a table belongs to: by its number, its time or its position."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Any
 
 from dispatchlab.case.round_off import are_equal
 from dispatchlab.case.timestamps import HOUR, daylight_saving_hint, shown, spacing_objections
+from dispatchlab.readers.tables.hour_ending import SAY_WHICH, names_hours
 from dispatchlab.readers.tables.parsing import require
 from dispatchlab.readers.tables.table import Table
 from dispatchlab.readers.tables.times import Moment, kind_of
@@ -76,32 +77,73 @@ class RowPeriods:
         return str(period - 1 + self.first)
 
 
-def stated_periods(table: Table, horizon: Horizon) -> RowPeriods:
-    """From the column period, which holds whole numbers from 0 or from 1, or times."""
+def stated_periods(table: Table, horizon: Horizon, is_sparse: bool = False) -> RowPeriods:
+    """From the column period, which holds whole numbers from 0 or from 1, or times.
+
+    A table that `is_sparse` may leave periods out, and then does not show how it counts them.
+    """
     values = table["period"]
     require(table, "period", values)
     if any(isinstance(value, Moment) for value in values):
-        return _by_time(table, horizon)
+        return _by_time(_by_starts(table, horizon), horizon, is_sparse)
     if values and all(value and _SERIAL_DATES[0] < value < _SERIAL_DATES[1] for value in values):
         cause = f"{values[0]:.10g} looks like a spreadsheet's count of days"
         table.fault(0, "period", f"{cause}: format the column as dates, or number it from 1")
         return RowPeriods(table, [None] * len(table))
-    first = 0 if 0 in (table.all_periods or values) else 1
+    if (first := _first_number(table, horizon, is_sparse)) is None:
+        cause = "has hours with no date, and the case's periods are not the hours of one day"
+        table.fault(0, "period", f"{cause}: add a column Date, or number them in a column period")
+        return RowPeriods(table, [None] * len(table))
     numbers: list[int | None] = []
     for row, value in enumerate(values):
         whole = value is not None and value == value and are_equal(value, round(value))
+        number = round(value) + 1 - first if whole else None
         if not whole and value is not None and value == value:
             cure = "number them 1, 2, 3, … or give times, as in 2024-01-31 18:00"
             table.fault(row, "period", f"{value:.10g} is not a period: {cure}")
-        numbers.append(round(value) + 1 - first if whole else None)
+        elif number is not None and (number < 1 or (is_sparse and number > horizon.count)):
+            span = f"whose periods are {first} to {first + horizon.count - 1}"
+            table.fault(row, "period", f"period {round(value)} is outside the case, {span}")
+            number = None
+        numbers.append(number)
     return RowPeriods(table, numbers, first)
+
+
+def _first_number(table: Table, horizon: Horizon, is_sparse: bool) -> int | None:
+    """What the table calls period 1. None if its hours of the day fit no single period."""
+    stated = set(table.all_periods or table["period"]) - {None}
+    own = 0 if 0 in stated else 1
+    is_partial = is_sparse and stated != set(range(own, own + horizon.count))
+    is_ending, demand_is_ending = table.is_hour_ending, table.report.is_hour_ending
+    if is_ending is None and is_partial and names_hours(table.headings.get("period", "")):
+        is_ending = demand_is_ending
+    if is_ending is None or not (horizon.count and stated):
+        return horizon.first if is_partial else own
+    if not horizon.times:
+        by_ends = horizon.first == 1 if demand_is_ending is None else demand_is_ending
+        return horizon.first - by_ends + is_ending
+    start = horizon.times[0]
+    hour = start.hour + start.minute / 60 if isinstance(start, datetime) else start / HOUR
+    is_one_day = hour + horizon.count <= 24 or max(stated) > 24
+    is_hourly = horizon.step in (None, HOUR) and hour.is_integer()
+    return int(hour) + is_ending if is_one_day and is_hourly else None
 
 
 def only_period(table: Table) -> RowPeriods:
     return RowPeriods(table, [1] * len(table))
 
 
-def _by_time(table: Table, horizon: Horizon) -> RowPeriods:
+def _by_starts(table: Table, horizon: Horizon) -> Table:
+    """The table with the starts of its periods, if it names their ends."""
+    if not table.is_hour_ending:
+        return table
+    ends: list[Any] = sorted({time for time in table["period"] if isinstance(time, Moment)})
+    step = horizon.step or min((after - before for before, after in pairwise(ends)), default=HOUR)
+    starts = [time - step if isinstance(time, Moment) else time for time in table["period"]]
+    return replace(table, columns=table.columns | {"period": starts})
+
+
+def _by_time(table: Table, horizon: Horizon, is_sparse: bool) -> RowPeriods:
     values = table["period"]
     first_rows: dict[Any, int] = {}
     for row, value in enumerate(values):
@@ -120,7 +162,13 @@ def _by_time(table: Table, horizon: Horizon) -> RowPeriods:
         lengths = f"{table.period_length / HOUR:g} h long, and the case's {horizon.step / HOUR:g} h"
         table.fault(0, "period", f"these periods are {lengths}: give a row for each of the case's")
     numbers = {time: number for number, time in enumerate(horizon.times, start=1)}
-    for time in [time for time in first_rows if time not in numbers][:5]:
+    strays = [time for time in first_rows if time not in numbers]
+    is_in_doubt = strays or (is_sparse and len(first_rows) < len(numbers))
+    if is_in_doubt and table.report.is_hour_ending and table.is_hour_ending is None:
+        cause = "the demand names the ends of its periods, and these times could be ends or starts"
+        table.fault(None, table.headings.get("period", "period"), f"{cause}: {SAY_WHICH}")
+        return unknown
+    for time in strays[:5]:
         starts = f"{shown(horizon.times[0])} to {shown(horizon.times[-1])}"
         starts += f", {horizon.step / HOUR:g} h apart" if horizon.step else ""
         cause = f"{shown(time)} starts none of the case's periods, which start from {starts}"

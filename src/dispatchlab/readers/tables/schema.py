@@ -121,6 +121,11 @@ FIXED_SCHEMAS = {
         wide="demand",
         quantities={"weight": "weights"},
         spellings={"weight": "weights|weighting"},
+        doubts={
+            "duration|length|days|count|occurrences": "head it weight if it says how many periods "
+            "a row stands for, or set hours_per_period",
+            "minutes?": "hours and minutes are read only as one time, such as 18:15",
+        },
     ),
     "ties": Schema(
         ("from_area", "to_area"),
@@ -129,6 +134,11 @@ FIXED_SCHEMAS = {
             *("in_service", "emergency_limit", "overload_price", "efficiency"),
         ),
         quantities={"cost": "tie_cost", "efficiency": "tie_efficiency"},
+        doubts={
+            "(?:tap|turns)?ratio|tap": "a transformer's reactance is multiplied by its ratio, "
+            "unless that is 0",
+            "angle|shift": "head it phase_shift if it is that, in degrees",
+        },
     ),
     "scenarios": Schema(
         ("scenario", "probability"),
@@ -138,6 +148,7 @@ FIXED_SCHEMAS = {
         ("area",),
         ("import_limit", "export_limit", "demand"),
         spellings={"area": "name|id|busi", "demand": "pl|pload"},
+        doubts={"gs": "a shunt conductance is a load of that many MW"},
     ),
     "loss_b": Schema(("unit",), wide="loss_b"),
     "zones": Schema(("unit", "zone_min", "zone_max")),

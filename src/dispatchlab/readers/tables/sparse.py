@@ -22,24 +22,12 @@ def sparse_periods(table: Table, horizon: Horizon) -> list[int | None]:
 
 def _numbers(table: Table, horizon: Horizon) -> Sequence[int | None]:
     distinct = set(table["period"])
-    if any(isinstance(value, Moment) for value in distinct):
-        if horizon.times or len(distinct) == horizon.count:
-            return stated_periods(table, horizon).numbers
+    is_timed = any(isinstance(value, Moment) for value in distinct)
+    if is_timed and not horizon.times and len(distinct) != horizon.count:
         cure = "give the demand its times too, or number these periods"
         table.fault(0, "period", f"is a time, and the demand has none to match it to: {cure}")
         return [None] * len(table)
-    # Only a table with every period shows by itself whether it counts from 0 or from 1.
-    distinct.update(table.all_periods)
-    whole = (first for first in (0, 1) if distinct == set(range(first, first + horizon.count)))
-    first = next(whole, horizon.first)
-    own = stated_periods(table, replace(horizon))
-    numbers = [number and number + own.first - first for number in own.numbers]
-    for row, number in enumerate(numbers):
-        if number is not None and not 1 <= number <= horizon.count:
-            span = f"whose periods are {first} to {first + horizon.count - 1}"
-            table.fault(row, "period", f"period {number + first - 1} is outside the case, {span}")
-            numbers[row] = None
-    return numbers
+    return stated_periods(table, horizon, is_sparse=True).numbers
 
 
 def rows_by_period(

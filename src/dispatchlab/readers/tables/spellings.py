@@ -26,8 +26,8 @@ _EFFICIENCY = "(?:eff(?:iciency)?|eta)"
 _LEVEL = "(?:soc|stateofcharge|level|storage)"
 _LINE = "(?:tie(?:line)?|line|branch)"
 _MARKET = "(?:delivery|operating|opr|trade|trading|market)"
-HOUR_ENDING = "he|(?:hour|hr)end(?:ing)?|end(?:ing)?hour"
-HOUR_BEGINNING = "hb|(?:hour|hr)(?:begin(?:ning)?|start(?:ing)?)|starthour"
+HOUR_ENDING = "he|(?:hour|hr|interval|period)end(?:ing)?|end(?:ing)?hour"
+HOUR_BEGINNING = "hb|intervalbeginning|(?:hour|hr)(?:begin(?:ning)?|start(?:ing)?)|starthour"
 
 SPELLINGS = {
     "unit": f"name|{_UNIT}(?:name|{_NUMBER})?",

@@ -57,7 +57,7 @@ class Grid:
 class Report:
     """A case `is_export` if it has the settings and the columns of one, and so may have any names.
 
-    `is_hour_ending` says how the first table with a date and an hour counts its hours.
+    `is_hour_ending` is that of the table of demand.
     """
 
     faults: list[str] = field(default_factory=list)
@@ -133,6 +133,7 @@ class Table:
     those that state one of its columns, with a column for each plant. `series_origins` are by name
     and field. `unknown` has the headings that were refused. One scenario's part of a table has
     the periods of the whole in `all_periods`, which say whether it counts from 0 or from 1.
+    `is_hour_ending` says whether its times name the periods' ends, if anything shows that.
     """
 
     source: str
@@ -152,6 +153,7 @@ class Table:
     period_length: timedelta | None = None
     unknown: Sequence[str] = ()
     all_periods: Collection[Any] = ()
+    is_hour_ending: bool | None = None
 
     def __len__(self) -> int:
         return len(self.labels)

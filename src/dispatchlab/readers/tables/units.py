@@ -8,7 +8,12 @@ from typing import Any
 from dispatchlab.case.unit import Segment, Startup, Unit
 from dispatchlab.case.unit_columns import STARTUP_COLUMNS, startups_of
 from dispatchlab.case.unit_rules import EMISSION_NUMBERS
-from dispatchlab.readers.tables.empty_costs import PER_MWH, fill_empty_costs, unpriced_rows
+from dispatchlab.readers.tables.empty_costs import (
+    PER_MWH,
+    fill_empty_costs,
+    priced_by_profiles,
+    unpriced_rows,
+)
 from dispatchlab.readers.tables.schema import NOTE
 from dispatchlab.readers.tables.table import Table
 from dispatchlab.readers.tables.totals import refuse_totals
@@ -23,7 +28,9 @@ def read_units(tables: Mapping[str, Table], default_area: str) -> dict[str, Unit
     curves = _pairs(tables["curves"], table, "mw", "cost")
     zones = _pairs(tables["zones"], table, "zone_min", "zone_max")
     categories = _pairs(tables["startups"], table, "hours_off", "cost")
-    segments = _priced(table, curves, _segments(table, curves))
+    count = max(map(len, tables["demand"].origins.values()), default=1)
+    by_profile = priced_by_profiles(tables["profiles"], count)
+    segments = _priced(table, curves, by_profile, _segments(table, curves))
     stated = [key for key in table.columns if key in _UNIT_FIELDS or key in STARTUP_COLUMNS]
     has_startups = any(key in stated for key in STARTUP_COLUMNS)
     if 0 in table["cold_after"]:
@@ -101,7 +108,9 @@ def _segments(table: Table, curves: Mapping[str, Pairs]) -> list[Segment]:
     return list(map(Segment, p_min, p_max, c2, c1, c0, table["fuel"], e, f, *emissions))
 
 
-def _priced(table: Table, curves: Mapping[str, Pairs], segments: list[Segment]) -> list[Segment]:
+def _priced(
+    table: Table, curves: Mapping[str, Pairs], by_profile: set[str], segments: list[Segment]
+) -> list[Segment]:
     """A row of totals, or a cost that was forgotten, would be a unit that runs for nothing."""
     names = table["unit"]
     costs = zip(names, table["c2"], table["c1"], table["c0"], strict=True)
@@ -118,7 +127,8 @@ def _priced(table: Table, curves: Mapping[str, Pairs], segments: list[Segment]) 
     totals = refuse_totals(
         table, "unit", figures, bare=bare, leading=1, real=curves, needs_label=is_export
     )
-    rows = [row for row in unpriced_rows(table, curves) if names[row] not in totals]
+    settled = {*totals, *by_profile}
+    rows = [row for row in unpriced_rows(table, curves) if names[row] not in settled]
     c1 = [segment.c1 for segment in segments]
     column = next((table.headings[key] for key in ("c1", *PER_MWH) if key in table.headings), "c1")
     fill_empty_costs(table, column, c1, rows, [names[row] for row in rows])
