@@ -31,7 +31,7 @@ def main() -> None:
         # The verifier is quickest on a schedule that gives it no violation to describe.
         best = schedules[evaluate(schedules).violation.argmin()]
         output = best.reshape(len(case.periods), -1).T
-        schedule = Schedule(output, np.ones(output.shape, bool), output[:0])
+        schedule = Schedule(output, np.ones(output.shape, bool))
         times = (
             microseconds(partial(audit, case, schedule)),
             microseconds(partial(evaluate, best)),

@@ -13,5 +13,5 @@ reserves.py            reserve products, with their offers and requirements
 emissions.py           a cap or a price on emission, and energy budgets
 renewables.py          output between bounds
 storage.py             energy that is carried between periods
-devices.py             the block of each kind of device
+devices.py             the block of each kind of device, and the balances of other carriers
 """

@@ -16,6 +16,7 @@ import pyomo.environ as pyo
 
 from dispatchlab.case import Case
 from dispatchlab.case.features import (
+    CARRIERS,
     CLUSTERS,
     DETERMINISTIC,
     EFFICIENCY,
@@ -29,7 +30,7 @@ from dispatchlab.formulations.reserve import headroom
 from dispatchlab.modelling.context import BALANCE, Role, context, rule
 from dispatchlab.modelling.duties import require_charges
 from dispatchlab.modelling.model import new_model
-from dispatchlab.models.devices import devices
+from dispatchlab.models.devices import carrier_balances, devices
 from dispatchlab.models.emissions import emissions, energy_budgets
 from dispatchlab.models.multi_area import multi_area
 from dispatchlab.models.multi_fuel import multi_fuel
@@ -39,7 +40,7 @@ from dispatchlab.models.totals import over_time
 
 SCOPE = Scope(
     "the model",
-    DETERMINISTIC | CLUSTERS,
+    DETERMINISTIC | CARRIERS | CLUSTERS,
     ignores=LABELS | EFFICIENCY,
 )
 
@@ -134,6 +135,7 @@ def power_balance(m: pyo.Block, case: Case, formulation: Formulation) -> None:
     def balance(m: pyo.Block, a: str, t: int) -> Any:
         return shared.take_injections(a, t) == case.demand[a][t - 1]
 
+    carrier_balances(m, case)
     shared.require_all_taken()
 
 

@@ -14,6 +14,7 @@ from dispatchlab.case.features import (
     SCENARIOS,
     features,
 )
+from dispatchlab.devices.storage import STORAGE
 from dispatchlab.formulations.presets import PRESETS
 from dispatchlab.methods.catalogue import METHODS
 from dispatchlab.models import economic_dispatch
@@ -97,7 +98,9 @@ every_record = pytest.mark.parametrize("record", RECORDS)
 
 @every_record
 def test_the_verifier(record):
-    schedule = Schedule(np.array([[70.0], [30.0]]), np.ones((2, 1), bool), np.array([[20.0]]))
+    schedule = Schedule(
+        np.array([[70.0], [30.0]]), np.ones((2, 1), bool), {"renewable_output": np.array([[20.0]])}
+    )
     assert_declared(lambda case: dl.verify_schedule(case, schedule).cost, record)
 
 
@@ -192,6 +195,7 @@ def test_a_feature_is_a_field_away_from_its_default():
 
 def test_every_field_is_in_a_group():
     declared = DETERMINISTIC | SCENARIOS | LABELS | {"unit.efficiency", "case.name", "case.notes"}
+    declared |= STORAGE.features
     kinds = {kind.__name__.lower(): kind for kind in (Case, Unit, Segment, Startup, Tie, Renewable)}
     assert {f"{noun}.{f.name}" for noun, kind in kinds.items() for f in fields(kind)} <= declared
 

@@ -28,7 +28,7 @@ def _all_on_at_one_share(case: Case) -> Schedule:
     low, high = np.array([(u.p_min, u.p_max) for u in case.units.values()]).T[:, :, None]
     share = (np.array(case.demand["system"]) - low.sum()) / (high - low).sum()
     output = low + share * (high - low)
-    return Schedule(output, np.ones(output.shape, bool), np.zeros((0, len(share))))
+    return Schedule(output, np.ones(output.shape, bool))
 
 
 @pytest.mark.parametrize(("units", "periods"), [(1, 24), (2, 1), (11, 200), (100, 48)])

@@ -23,7 +23,7 @@ def pair(*ties, demand=50):
 
 
 def outputs(a, b, flows=None):
-    schedule = Schedule(np.array([[a], [b]], dtype=float), np.ones((2, 1), bool), np.zeros((0, 1)))
+    schedule = Schedule(np.array([[a], [b]], dtype=float), np.ones((2, 1), bool))
     return replace(schedule, flows=flows)
 
 

@@ -8,7 +8,15 @@ from real_systems import real_system, varying_system
 
 import dispatchlab as dl
 from dispatchlab.case import Case, Offer, Product, Profile, Renewable, Segment, Store, Tie, Unit
-from dispatchlab.case.features import DETERMINISTIC, FORCED_FLOWS, TEXTBOOK, WEIGHTS, features
+from dispatchlab.case.features import (
+    DETERMINISTIC,
+    DEVICES,
+    FORCED_FLOWS,
+    TEXTBOOK,
+    WEIGHTS,
+    features,
+)
+from dispatchlab.devices.storage import STORAGE
 from dispatchlab.readers import write_case
 from dispatchlab.readers.json_case import case_of_tables, tables_document
 
@@ -32,8 +40,10 @@ def test_round_trip(system, seed, tmp_path):
 
 def test_the_seeds_use_every_feature():
     cases = [system(seed) for system in (real_system, varying_system) for seed in SEEDS]
-    unused = (DETERMINISTIC - TEXTBOOK).difference(*map(features, [*cases, WITH_FLOORS]))
-    assert unused == FORCED_FLOWS | WEIGHTS
+    unused = ((DETERMINISTIC | STORAGE.features) - TEXTBOOK).difference(
+        *map(features, [*cases, WITH_FLOORS])
+    )
+    assert unused == FORCED_FLOWS | WEIGHTS | DEVICES
 
 
 @pytest.mark.parametrize("name", ["folder", "a.xlsx"])

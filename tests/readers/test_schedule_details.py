@@ -37,8 +37,11 @@ def read(tmp_path, text, case=CASE):
 
 def test_a_table_and_a_result_state_the_same(tmp_path):
     for schedule in (read(tmp_path, TABLE), schedule_from_document(CASE, DOCUMENT)):
-        assert schedule.storage_output.tolist() == [[-3, 2]]
-        assert (schedule.charge.tolist(), schedule.energy.tolist()) == ([[3, 1]], [[3, 1]])
+        assert schedule.series["storage_output"].tolist() == [[-3, 2]]
+        assert (schedule.series["charge"].tolist(), schedule.series["energy"].tolist()) == (
+            [[3, 1]],
+            [[3, 1]],
+        )
         assert schedule.segment.tolist() == [[2, -1]]
         held = {product: mw.tolist() for product, mw in schedule.reserves.items()}
         assert held == {"fast up": [[1, 0], [0, 1]], "slow": [[0, 2], [0, 0]]}
@@ -47,12 +50,12 @@ def test_a_table_and_a_result_state_the_same(tmp_path):
 def test_what_is_not_stated_is_none(tmp_path):
     bare = {"dispatch": DOCUMENT["dispatch"], "storage": None, "reserves": {}, "fuel": None}
     for s in (read(tmp_path, "G,S\n8,-3\n3,2\n"), schedule_from_document(CASE, bare)):
-        assert (s.charge, s.energy, s.reserves, s.segment) == (None,) * 4
+        assert (list(s.series), s.reserves, s.segment) == (["storage_output"], None, None)
 
 
 def test_a_discharge_alone_gives_the_charge():
     document = DOCUMENT | {"storage": {"S": {"discharge": [0, 3]}}}
-    assert schedule_from_document(CASE, document).charge.tolist() == [[3, 1]]
+    assert schedule_from_document(CASE, document).series["charge"].tolist() == [[3, 1]]
 
 
 def test_the_plain_reserve_is_left_to_the_verifier():

@@ -43,7 +43,7 @@ def test_every_form_gives_the_same_schedule(tmp_path: Path) -> None:
         schedule_from_frame(CASE, long),
     ):
         assert schedule.output.tolist() == [[5, 0], [0, 4]]
-        assert schedule.renewable_output.tolist() == [[1, 2]]
+        assert schedule.series["renewable_output"].tolist() == [[1, 2]]
         assert schedule.on.tolist() == [[True, False], [False, True]]
         assert schedule.flows is None
 

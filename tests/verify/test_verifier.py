@@ -18,7 +18,7 @@ def check(unit, mws, on=None, **settings):
     status = np.array([on or [mw != 0 for mw in mws], [1] * len(mws)], dtype=bool)
     settings = {"problem": "commitment", "demand": {"system": (0,) * len(mws)}} | settings
     case = Case(units={"A": unit, "S": SLACK}, **settings)
-    return audit(case, Schedule(output, status, np.zeros((0, len(mws)))))
+    return audit(case, Schedule(output, status))
 
 
 def broken(found):
@@ -106,7 +106,11 @@ def triangle(**settings):
 def sending(mw, flows=None, wind=0.0, unserved=None):
     flows, unserved = (None if v is None else np.array([v], float).T for v in (flows, unserved))
     return Schedule(
-        np.array([[mw]], float), np.array([[True]]), np.array([[wind]]), flows, unserved
+        np.array([[mw]], float),
+        np.array([[True]]),
+        {"renewable_output": np.array([[wind]])},
+        flows,
+        unserved,
     )
 
 

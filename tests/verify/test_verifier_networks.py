@@ -22,7 +22,7 @@ def system(ties, given, power=1.0, **settings):
 def check(ties, given, flows=None, power=1.0, **settings):
     output = power * np.array([list(given.values())], float).T
     stated = None if flows is None else power * np.array([flows], float).T
-    schedule = Schedule(output, np.ones(output.shape, bool), output[:0], stated)
+    schedule = Schedule(output, np.ones(output.shape, bool), flows=stated)
     return audit(system(ties, given, power, **settings), schedule)
 
 

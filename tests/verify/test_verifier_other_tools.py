@@ -35,7 +35,8 @@ def check(given, ties=(), store=None, settings=(), **stated):
         **dict(settings),
     )
     arrays = {name: np.array(rows, float) for name, rows in stated.items() if rows is not None}
-    return audit(case, Schedule(output, np.ones(output.shape, bool), output[:0], **arrays))
+    series = {k: arrays.pop(k) for k in ("storage_output", "charge", "energy") if k in arrays}
+    return audit(case, Schedule(output, np.ones(output.shape, bool), series, **arrays))
 
 
 def stored(store, net, settings=(), **stated):
@@ -115,7 +116,10 @@ def test_each_period_has_its_own_costs_and_may_be_simultaneous():
 def test_a_simultaneous_store_reaches_its_least_rates_by_going_both_ways():
     store = replace(SLOW, simultaneous=True, charge_cost=1)
     found = stored(store, [2, -7, 0, 8, 25])
-    assert (broken(found), list(found.schedule.charge[0])) == ([], pytest.approx([10, 13, 0, 0, 0]))
+    assert (broken(found), list(found.schedule.series["charge"][0])) == (
+        [],
+        pytest.approx([10, 13, 0, 0, 0]),
+    )
     assert broken(stored(replace(store, discharge_max=11), [2])) == [("discharge_min", 1, 2)]
 
 
@@ -123,7 +127,7 @@ def test_energy_is_burnt_at_the_least_rates_and_in_one_period():
     """Without least rates, 2 MW each way would make the room."""
     full = replace(SLOW, simultaneous=True, charge_cost=1, initial_energy=92)
     found = stored(replace(full, discharge_efficiency=0.5), [0, -10])
-    assert (broken(found), list(found.schedule.charge[0])) == ([], pytest.approx([0, 16]))
+    assert (broken(found), list(found.schedule.series["charge"][0])) == ([], pytest.approx([0, 16]))
 
 
 def test_reserve_is_backed_by_each_periods_own_limits():

@@ -38,8 +38,8 @@ def check(source, mws, held=None, products=PRODUCTS, **settings):
     own = {name: mw if name == table else mw[:0] for name in tables}
     output = np.vstack([0 * mw, own["units"]])
     reserves = held and {p: np.array([[0] * len(mws), row], float) for p, row in held.items()}
-    stated = {"storage_output": own["storage"], "reserves": reserves}
-    return audit(case, Schedule(output, output != 0, own["renewables"], **stated))
+    stated = {"renewable_output": own["renewables"], "storage_output": own["storage"]}
+    return audit(case, Schedule(output, output != 0, stated, reserves=reserves))
 
 
 def broken(found):
@@ -156,13 +156,19 @@ def test_a_cyclic_store_begins_where_it_can_hold_its_reserves():
     store = Store(50, 40, 40, cyclic=True, offers=BOTH)
     products = {"up": Product((20, 0)), "down": Product((0, 20), "down")}
     found = check(store, [10, -10], products=products)
-    assert (broken(found), list(found.schedule.energy[0])) == ([], pytest.approx([20, 30]))
+    assert (broken(found), list(found.schedule.series["energy"][0])) == (
+        [],
+        pytest.approx([20, 30]),
+    )
 
 
 def test_a_store_is_judged_with_its_stated_reserves():
     store = Store(50, 40, 40, cyclic=True, offers=BOTH)
     found = check(store, [10, -10], {"up": [20, 0], "down": [0, 20]})
-    assert (broken(found), list(found.schedule.energy[0])) == ([], pytest.approx([20, 30]))
+    assert (broken(found), list(found.schedule.series["energy"][0])) == (
+        [],
+        pytest.approx([20, 30]),
+    )
     found = check(store, [10, -10], {"up": [20, 0], "down": [0, 23]})
     assert {v.rule for v in found.violations} == {"reserve_energy"}
     assert sum(v.amount for v in found.violations) == pytest.approx(3)

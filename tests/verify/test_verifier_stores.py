@@ -25,7 +25,8 @@ def check(store, net, charge=None, energy=None, hours=1.0, power=1.0):
         None if v is None else np.array([v], float) for v in (net, charge, energy)
     )
     stated = {"storage_output": net, "charge": charge, "energy": energy}
-    return audit(case, Schedule(-net, np.ones(net.shape, bool), net[:0], **stated))
+    series = {name: own for name, own in stated.items() if own is not None}
+    return audit(case, Schedule(-net, np.ones(net.shape, bool), series))
 
 
 def broken(found):
@@ -73,7 +74,7 @@ def test_a_standing_loss_is_compounded_and_costs_are_at_the_grid():
     energy = [0.81 * 50 + 16, 0.81 * 56.5 - 20]
     for found in (check(store, [-10, 5], [10, 0], energy, 2), check(store, [-10, 5], hours=2)):
         assert (broken(found), list(found.costs["running"])) == ([], [60, 70])
-        assert list(found.schedule.energy[0]) == pytest.approx(energy)
+        assert list(found.schedule.series["energy"][0]) == pytest.approx(energy)
         assert list(found.source_costs) == [0, 130]
 
 
@@ -84,15 +85,18 @@ def test_net_output_that_overdraws_a_store():
 def test_inflow_is_spilled_early_to_make_room():
     store = replace(IDEAL, initial_energy=90, inflow=(20, 0), final_energy=100)
     found = check(store, [0, -8])
-    assert (broken(found), list(found.schedule.energy[0])) == ([], pytest.approx([92, 100]))
+    assert (broken(found), list(found.schedule.series["energy"][0])) == (
+        [],
+        pytest.approx([92, 100]),
+    )
 
 
 def test_the_initial_energy_of_a_cyclic_store_is_found():
     found = check(replace(CYCLIC, energy_max=30), [30, -30])
-    assert (broken(found), list(found.schedule.energy[0])) == ([], pytest.approx([0, 30]))
+    assert (broken(found), list(found.schedule.series["energy"][0])) == ([], pytest.approx([0, 30]))
     assert broken(check(CYCLIC, [30, -26])) == [("cyclic", 2, 4)]
     leaking = check(replace(CYCLIC, standing_loss=0.1), [-4])
-    assert (broken(leaking), leaking.schedule.energy[0, 0]) == ([], pytest.approx(40))
+    assert (broken(leaking), leaking.schedule.series["energy"][0, 0]) == ([], pytest.approx(40))
 
 
 def test_only_a_simultaneous_store_burns_energy_and_no_more_than_it_must():

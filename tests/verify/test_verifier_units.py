@@ -23,7 +23,7 @@ def check(unit, mws, segment=None, **settings):
     settings = {"problem": "commitment", "demand": {"system": (0,) * len(mws)}} | settings
     case = Case(units={"A": unit, "S": SLACK}, **settings)
     stated = None if segment is None else np.array([segment, [-1] * len(mws)])
-    return audit(case, Schedule(output, on, np.zeros((0, len(mws))), segment=stated))
+    return audit(case, Schedule(output, on, segment=stated))
 
 
 def broken(found):
@@ -92,7 +92,12 @@ def test_the_cost_factor_multiplies_a_curve():
 def test_renewables_cost_their_price():
     plants = {"wind": Renewable((0, 0), (9, 9), c1=(-4, 3))}
     case = Case(units={"S": SLACK}, demand={"system": (5, 2)}, renewables=plants)
-    found = audit(case, Schedule(np.zeros((1, 2)), np.ones((1, 2), bool), np.array([[5.0, 2.0]])))
+    found = audit(
+        case,
+        Schedule(
+            np.zeros((1, 2)), np.ones((1, 2), bool), {"renewable_output": np.array([[5.0, 2.0]])}
+        ),
+    )
     assert (list(found.costs["running"]), list(found.source_costs)) == ([-20, 6], [0, -14])
 
 

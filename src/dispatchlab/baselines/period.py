@@ -186,7 +186,8 @@ def _schedule(case: Case, answers: list[Answer]) -> Schedule:
     supplied = np.column_stack([answer.output for answer in answers])
     output, renewable, unserved = np.split(supplied, [units, units + len(case.renewables)])
     on = np.column_stack([np.broadcast_to(answer.on, units) for answer in answers])
-    return Schedule(output, on, renewable, unserved=None if case.shed_price is None else unserved)
+    series = {"renewable_output": renewable}
+    return Schedule(output, on, series, unserved=None if case.shed_price is None else unserved)
 
 
 def _prices(answers: list[Answer]) -> Floats | None:

@@ -7,13 +7,12 @@ from dispatchlab.case.system import (
     ExchangeLimits,
     Interface,
     Product,
-    Renewable,
-    Store,
-    StoreProfile,
     Tie,
     TieProfile,
 )
 from dispatchlab.case.unit import Offer, Profile, Segment, Startup, Unit
+from dispatchlab.devices.renewables.record import Renewable
+from dispatchlab.devices.storage.record import Store, StoreProfile
 
 __all__ = [
     "Case",

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
 from importlib import import_module
 from math import inf
+from types import GenericAlias
 from typing import TYPE_CHECKING, Any, Self
 
 from immutabledict import immutabledict
@@ -20,7 +21,7 @@ from dispatchlab.case.case_rules import (
 from dispatchlab.case.cautions import OPENINGS, cautions
 from dispatchlab.case.combining import combined
 from dispatchlab.case.conforming import conformed
-from dispatchlab.case.devices import is_lossy
+from dispatchlab.case.devices import device_fields, is_lossy, kind_of_table, kinds_in
 from dispatchlab.case.durations import exact_durations
 from dispatchlab.case.faults import Fault, InvalidCaseError, invalid_case
 from dispatchlab.case.given_series import as_series, by_area, index_faults
@@ -35,11 +36,13 @@ from dispatchlab.case.scenarios import (
     require_kept,
 )
 from dispatchlab.case.series import PER_PERIOD, Series, cut_fields, series_in
-from dispatchlab.case.system import ExchangeLimits, Interface, Product, Renewable, Store, Tie
+from dispatchlab.case.system import ExchangeLimits, Interface, Product, Tie
 from dispatchlab.case.timestamps import timestamp_faults
 from dispatchlab.case.unit import DEFAULT_AREA, Unit
 from dispatchlab.case.unit_columns import changed
 from dispatchlab.case.window import End, span
+from dispatchlab.devices.renewables.record import Renewable
+from dispatchlab.devices.storage.record import Store
 from dispatchlab.errors import InputError, suggestion
 
 if TYPE_CHECKING:
@@ -49,6 +52,12 @@ if TYPE_CHECKING:
 def _tables(module: str) -> Any:
     """The one place where the case reaches up to the readers, for its users' convenience."""
     return import_module(f"dispatchlab.readers.tables.{module}")
+
+
+def _conformed_devices(table: str, records: Mapping[str, Any]) -> Any:
+    if (kind := kind_of_table(table)).is_field:
+        raise InputError(f"devices: the case has a field for {table}: give them as {table}=")
+    return conformed(table, records, GenericAlias(Mapping, (str, kind.record)))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -61,11 +70,12 @@ class Case:
     the start of each period. `notes` are what the reader of a file has to tell the user.
 
     `weights` is empty, or says how many times each period counts in costs per hour, in energy and
-    in emission. A start or a stop counts once, and ramps and stores go by `hours_per_period`.
+    in emission. A start or a stop counts once, and ramps and devices go by `hours_per_period`.
 
     `reserves` are the products beside that one. A contingency lists, by name, the ties that fail
     together. `emission_cap` is over the whole horizon. With a `surplus_price`, any area may dump
-    power at that price per MWh.
+    power at that price per MWh. `devices` has, by table, the devices of every kind that has no
+    field here.
 
     Where the `scenarios` differ, each holds its own series, and the case's becomes their mean.
     """
@@ -96,6 +106,7 @@ class Case:
     title: str = ""
     currency: str = ""
     notes: tuple[str, ...] = field(default=(), compare=False)
+    devices: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         holds_means = isinstance(self.scenarios, InNormalForm)
@@ -306,13 +317,14 @@ class Case:
             object.__setattr__(self, name, value)
 
     def _limits_on_the_horizon(self) -> list[str]:
-        stores = self.storage.values()
         stated = {
             "emission_cap": self.emission_cap is not None,
             "the units' energy_max": any(unit.energy_max < inf for unit in self.units.values()),
-            "initial_energy": any(store.initial_energy is not None for store in stores),
-            "final_energy": any(store.final_energy is not None for store in stores),
         }
+        for kind in kinds_in(self):
+            for key in kind.horizon_limits:
+                values = (getattr(device, key) for device in kind.of(self).values())
+                stated[key] = stated.get(key) or any(v != kind.defaults.get(key) for v in values)
         return [name for name, is_stated in stated.items() if is_stated]
 
     def _conform(self) -> list[Series]:
@@ -321,6 +333,9 @@ class Case:
         self._set(reserve=as_series(self.reserve), weights=as_series(self.weights))
         names = [name for name in hints if name != "demand"]
         typed = {name: conformed(name, getattr(self, name), hints[name]) for name in names}
+        typed |= device_fields(
+            {k: _conformed_devices(k, own) for k, own in typed["devices"].items()}
+        )
         areas = dict.fromkeys(unit.area for unit in typed["units"].values())
         self._set(demand=by_area(self.demand, list(areas) or [DEFAULT_AREA]))
         typed["demand"] = conformed("demand", self.demand, hints["demand"])

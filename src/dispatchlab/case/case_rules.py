@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from typing import Literal, get_args
 
 from dispatchlab.case import network_rules, system_rules
-from dispatchlab.case.devices import DEVICE_KINDS, AnyCase
+from dispatchlab.case.device_kind import AnyCase
+from dispatchlab.case.device_rules import device_faults, device_profile_faults
+from dispatchlab.case.devices import device_tables
 from dispatchlab.case.faults import Fault
 from dispatchlab.case.profiles import profile_faults
 from dispatchlab.case.reserves import reserve_faults
 from dispatchlab.case.scenarios import scenario_faults
 from dispatchlab.case.series import series_in
-from dispatchlab.case.storage_rules import store_faults, store_profile_faults
 from dispatchlab.case.unit_rules import objections, unit_faults, unit_number_faults
 
 Problem = Literal["dispatch", "commitment"]
@@ -27,7 +28,7 @@ NUMBER_SETTINGS = (
 
 
 def sources_by_table(case: AnyCase) -> system_rules.Sources:
-    return {"units": case.units, **{kind.table: kind.of(case) for kind in DEVICE_KINDS}}
+    return {"units": case.units, **device_tables(case)}
 
 
 def number_faults(case: AnyCase) -> Iterator[Fault]:
@@ -47,8 +48,7 @@ def varying_faults(case: AnyCase) -> Iterator[Fault]:
     periods = len(case.periods)
     for name, unit in case.units.items():
         yield from profile_faults(name, unit, periods, case.problem) if unit.profile else ()
-    for name, store in case.storage.items():
-        yield from store_profile_faults(name, store, periods) if store.profile else ()
+    yield from device_profile_faults(case)
     for number, tie in enumerate(case.ties, start=1):
         yield from network_rules.tie_profile_faults(number, tie, periods) if tie.profile else ()
 
@@ -74,8 +74,7 @@ def consistency_faults(case: AnyCase) -> Iterator[Fault]:
     for name, unit in case.units.items():
         yield from unit_faults(name, unit, case.problem)
     yield from system_rules.shared_name_faults(sources)
-    yield from system_rules.renewable_faults(case.renewables)
-    yield from store_faults(case.storage)
+    yield from device_faults(case)
     yield from reserve_faults(case)
     yield from _emission_faults(case)
     yield from network_rules.tie_faults(case.ties)

@@ -4,16 +4,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
-from dispatchlab.case.devices import AnyCase
+from dispatchlab.case.device_kind import AnyCase
+from dispatchlab.case.devices import device_tables, kinds_in
 from dispatchlab.case.profiles import hourly
 from dispatchlab.case.scenarios import as_scenario, fields_in
-from dispatchlab.case.system import StoreProfile
 from dispatchlab.case.unit import Profile, Unit
 from dispatchlab.errors import InputError
 
 MOST_DIFFERENCES = 5
 MAY_DIFFER = (
-    "demand, reserve requirements, renewables, profiles, inflows, and a unit's range and c1"
+    "demand, reserve requirements, profiles, the series of devices, and a unit's range and c1"
 )
 
 
@@ -37,17 +37,15 @@ def combined(cases: Mapping[str, AnyCase], probabilities: Mapping[str, float]) -
                 f"Scenarios may differ only in {MAY_DIFFER}: make the rest the same in all"
             )
     notes = tuple(dict.fromkeys(note for case in cases.values() for note in case.notes))
-    return replace(first, scenarios=_with_empty_profiles(whole), notes=notes)
+    return replace(first, scenarios=_with_empty_profiles(first, whole), notes=notes)
 
 
-def _with_empty_profiles(whole: Mapping[str, Any]) -> dict[str, Any]:
+def _with_empty_profiles(first: AnyCase, whole: Mapping[str, Any]) -> dict[str, Any]:
     """In a scenario, no profile is stated as one that says nothing."""
+    empty = dict.fromkeys(first.units, Profile())
+    empty |= {name: k.profile() for k in kinds_in(first) if k.profile for name in k.of(first)}
     return {
-        name: replace(
-            own,
-            profiles={g: profile or Profile() for g, profile in own.profiles.items()},
-            store_profiles={s: p or StoreProfile() for s, p in own.store_profiles.items()},
-        )
+        name: replace(own, profiles={g: profile or empty[g] for g, profile in own.profiles.items()})
         for name, own in whole.items()
     }
 
@@ -56,17 +54,17 @@ def _differences(first: AnyCase, case: AnyCase) -> Iterator[str]:
     if len(case.periods) != len(first.periods):
         yield "the number of periods"
         return
-    tables = ("units", "demand", "renewables", "storage", "reserves")
-    if odd := [(t, n) for t in tables for n in getattr(first, t).keys() ^ getattr(case, t).keys()]:
+    if odd := _names(first) ^ _names(case):
         yield from (f"{table}: only one of them has '{name}'" for table, name in sorted(odd))
         return
     restored = fields_in(first, as_scenario(case, 1.0))
-    restored["renewables"] = {
-        name: replace(first.renewables[name], p_min=own.p_min, p_max=own.p_max, c1=own.c1)
-        for name, own in case.renewables.items()
-    }
     for key in (part.name for part in fields(first) if part.compare and part.name != "title"):
         yield from _places(key, restored.get(key, getattr(first, key)), getattr(case, key))
+
+
+def _names(case: AnyCase) -> set[tuple[str, str]]:
+    tables = {"units": case.units, "demand": case.demand, "reserves": case.reserves}
+    return {(table, name) for table, own in (tables | device_tables(case)).items() for name in own}
 
 
 def _places(place: str, one: Any, other: Any) -> Iterator[str]:

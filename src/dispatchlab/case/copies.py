@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from numbers import Integral
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from dispatchlab.case import Case, Interface, Tie
-from dispatchlab.case.devices import DEVICE_KINDS, sources
+from dispatchlab.case.devices import device_fields, device_tables, sources
 from dispatchlab.case.features import (
+    CARRIERS,
     DETERMINISTIC,
     EFFICIENCY,
     LABELS,
@@ -21,7 +22,7 @@ from dispatchlab.errors import InputError
 
 Source = TypeVar("Source")
 
-SCOPE = Scope("copies", handles=DETERMINISTIC | EFFICIENCY, ignores=LABELS)
+SCOPE = Scope("copies", handles=DETERMINISTIC | CARRIERS | EFFICIENCY, ignores=LABELS)
 # The loss matrix is dense, so it grows with the square of the units.
 MOST_UNITS_WITH_LOSSES = 2_000
 
@@ -46,7 +47,7 @@ def copies(case: Case, n: int) -> Case:
             f"{MOST_UNITS_WITH_LOSSES:,} units"
         )
     notes = ("Each copy causes its own losses: B is block diagonal.",) if case.loss_b else ()
-    devices: dict[str, Any] = {kind.table: _repeated(kind.of(case), n) for kind in DEVICE_KINDS}
+    devices = {table: _repeated(records, n) for table, records in device_tables(case).items()}
     return replace(
         case,
         name=f"copies:{case.name}:{n}",
@@ -70,7 +71,7 @@ def copies(case: Case, n: int) -> Case:
         loss_b=np.kron(np.eye(n), case.loss_b).tolist() if case.loss_b else (),
         loss_b00=n * case.loss_b00,
         notes=(*case.notes, *notes),
-        **devices,
+        **device_fields(devices),
     )
 
 

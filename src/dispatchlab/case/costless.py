@@ -4,8 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 from dispatchlab.case.case import Case
+from dispatchlab.case.device_kind import DeviceKind
+from dispatchlab.case.devices import with_each_device
 from dispatchlab.case.scenarios import in_each_scenario
-from dispatchlab.case.system import Store, Tie
+from dispatchlab.case.system import Tie
 from dispatchlab.case.unit import Unit
 
 
@@ -19,8 +21,7 @@ def _free_case(case: Case) -> Case:
     return replace(
         case,
         units={g: _free_unit(unit) for g, unit in case.units.items()},
-        renewables={r: _free(plant, c1=()) for r, plant in case.renewables.items()},
-        storage={name: _free_store(store) for name, store in case.storage.items()},
+        **with_each_device(case, _free_device),
         reserves={
             p: replace(product, shortfall_price=product.shortfall_price and 0.0)
             for p, product in case.reserves.items()
@@ -42,9 +43,12 @@ def _free_unit(unit: Unit) -> Any:
     return _free(unit, segments=segments, profile=profile, curve=(), startups=(), shutdown_cost=0.0)
 
 
-def _free_store(store: Store) -> Any:
-    profile = store.profile and replace(store.profile, charge_cost=(), discharge_cost=())
-    return _free(store, charge_cost=0, discharge_cost=0, profile=profile)
+def _free_device(kind: DeviceKind, name: str, device: Any) -> Any:
+    costs = {key: getattr(device, key) and 0.0 for key in kind.prices}
+    costs |= {key: (0.0,) * len(getattr(device, key)) for key in costs if key in kind.per_period}
+    if kind.profile and device.profile:
+        costs["profile"] = replace(device.profile, **{k: () for k in costs if k in kind.profiled})
+    return _free(device, **costs)
 
 
 def _free_tie(tie: Tie) -> Tie:

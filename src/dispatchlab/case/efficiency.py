@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from dispatchlab.case.case import Case
 from dispatchlab.case.features import (
+    CARRIERS,
     DETERMINISTIC,
     EFFICIENCY,
     LABELS,
@@ -15,7 +16,7 @@ from dispatchlab.errors import InputError
 
 SCOPE = Scope(
     "weighting by efficiency",
-    handles=DETERMINISTIC | SCENARIOS | EFFICIENCY,
+    handles=DETERMINISTIC | CARRIERS | SCENARIOS | EFFICIENCY,
     ignores=LABELS,
 )
 

@@ -11,6 +11,7 @@ from itertools import chain
 from operator import attrgetter
 from typing import Any
 
+from dispatchlab.case.devices import DEVICE_KINDS, kinds_in
 from dispatchlab.errors import UnsupportedError
 
 # What a case is called, and what its reader said of it, are no part of the case's content.
@@ -43,7 +44,11 @@ class Scope:
     reasons: Mapping[frozenset[str], str] = field(default_factory=dict, compare=False)
 
     def unknown(self, case: Any) -> list[str]:
-        return sorted(features(case) - self.handles - self.ignores)
+        known = self.handles | self.ignores
+        asked = (
+            k.features for k in kinds_in(case) if known >= (CARRIERS if k.carriers else DEVICES)
+        )
+        return sorted(features(case).difference(known, *asked))
 
     def covers(self, case: Any) -> bool:
         return not self.unknown(case)
@@ -105,12 +110,9 @@ TEXTBOOK = (
 FORCED_FLOWS = named("tie", "forced_flow")
 PROFILES = named("unit", "profile") | named("profile", "p_max p_min status cost_factor c1_extra")
 RENEWABLE_COSTS = named("renewable", "c1")
-STORAGE = (
-    named("case", "storage")
-    | named("store", "area energy_min energy_max charge_max discharge_max simultaneous inflow")
-    | named("store", "charge_efficiency discharge_efficiency standing_loss")
-    | named("store", "initial_energy final_energy cyclic charge_cost discharge_cost")
-)
+# For a consumer that asks the kinds: every field of each kind of device that only injects power,
+# and of each that injects another carrier too.
+DEVICES, CARRIERS = named("case", "devices"), named("case", "carriers")
 # Emissions bear on the optimum only through the policy.
 EMISSIONS = named("segment", "e2 e1 e0 e_exp e_rate") | named("unit", "startup_emission")
 EMISSION_POLICY = named("case", "emission_cap emission_price")
@@ -119,7 +121,7 @@ RESERVE_PRODUCTS = (
     named("case", "reserves")
     | named("product", "requirement direction minutes areas counts_toward shortfall_price")
     | named("offer", "product mw price offline_mw")
-    | {"unit.offers", "renewable.offers", "store.offers"}
+    | {"unit.offers", "renewable.offers"}
 )
 TIE_NAMES = named("tie", "name")
 OUT_OF_SERVICE = named("tie", "in_service")
@@ -129,26 +131,19 @@ INTERFACES = named("case", "interfaces") | named("interface", "weights limit rev
 SECURITY = named("case", "contingencies") | named("tie", "emergency_limit")
 SURPLUS = named("case", "surplus_price")
 EVENT_FLOORS = named("unit", "startup_floor shutdown_floor")
-LEAST_RATES = named("store", "charge_min discharge_min")
-STORE_PROFILES = (
-    named("store", "profile")
-    | named("storeprofile", "energy_min energy_max charge_min charge_max discharge_min")
-    | named("storeprofile", "discharge_max charge_efficiency discharge_efficiency standing_loss")
-    | named("storeprofile", "charge_cost discharge_cost simultaneous")
-)
 TIE_PROFILES = named("tie", "profile") | named(
     "tieprofile", "limit reverse_limit forced_flow emergency_limit overload_price cost efficiency"
 )
 WEIGHTS = named("case", "weights")
-# Every rule of a case without scenarios. A new group joins only once each of its users knows it.
+# Every rule of a case without scenarios or carriers.
+# A new group joins only once each of its users knows it.
 DETERMINISTIC = (
-    (TEXTBOOK | PROFILES | RENEWABLE_COSTS | STORAGE | EMISSIONS | EMISSION_POLICY | BUDGETS)
+    (TEXTBOOK | PROFILES | RENEWABLE_COSTS | DEVICES | EMISSIONS | EMISSION_POLICY | BUDGETS)
     | (RESERVE_PRODUCTS | FORCED_FLOWS | TIE_NAMES | OUT_OF_SERVICE | LOSSY_TIES | TIE_PROFILES)
-    | (OVERLOADS | INTERFACES | SECURITY | SURPLUS | EVENT_FLOORS | LEAST_RATES | STORE_PROFILES)
-    | WEIGHTS
+    | (OVERLOADS | INTERFACES | SECURITY | SURPLUS | EVENT_FLOORS | WEIGHTS)
 )
 SCENARIOS = named("case", "scenarios") | named(
-    "scenario", "probability demand reserve renewables profiles store_profiles inflows requirements"
+    "scenario", "probability demand reserve profiles series requirements"
 )
 # No file states these: an acceleration makes them of identical units.
 CLUSTERS = named("unit", "members")
@@ -168,7 +163,8 @@ def _in_use(records: Sequence[Any]) -> Iterator[str]:
 
 
 def _is_ours(kind: type) -> bool:
-    return is_dataclass(kind) and kind.__module__.startswith("dispatchlab.case.")
+    is_device = any(kind in (own.record, own.profile) for own in DEVICE_KINDS)
+    return is_device or (is_dataclass(kind) and kind.__module__.startswith("dispatchlab.case."))
 
 
 def _any_stated(declared: Field[Any], values: list[Any]) -> bool:

@@ -1,6 +1,7 @@
 """How large a case's power and money are. Tolerances follow them, so that units do not matter."""
 
 from collections.abc import Iterator
+from itertools import product
 from math import exp, inf
 from statistics import median_high, median_low
 from typing import NamedTuple
@@ -8,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dispatchlab.case.case import Case
-from dispatchlab.case.devices import sources
+from dispatchlab.case.devices import kinds_in, sources
 from dispatchlab.case.profiles import hourly
 from dispatchlab.case.unit import Segment, Unit
 
@@ -81,15 +82,14 @@ def _usual_price(case: Case, peak: float) -> float:
 
 
 def _prices_beside_the_units(case: Case, peak: float) -> Iterator[float]:
-    for plant in case.renewables.values():
-        yield max(plant.c1, key=abs, default=0.0)
-    for store in case.storage.values():
-        yield from (store.charge_cost, store.discharge_cost)
+    for kind in kinds_in(case):
+        for device, key in product(kind.of(case).values(), kind.prices):
+            yield float(max(np.atleast_1d(getattr(device, key) or 0.0), key=abs))
     for unit in case.units.values():
         emitted = max(unit.startup_emission, *(abs(s.e0) for s in unit.segments))
         yield case.emission_price * emitted / peak
     yield from (offer.price for source in sources(case).values() for offer in source.offers)
-    yield from (product.shortfall_price or 0.0 for product in case.reserves.values())
+    yield from (own.shortfall_price or 0.0 for own in case.reserves.values())
     yield from (tie.overload_price or 0.0 for tie in case.ties)
 
 

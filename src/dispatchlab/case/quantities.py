@@ -161,11 +161,13 @@ QUANTITIES = {
     "overload_price": _OPTIONAL_PRICE,
     "tie_efficiency": _EFFICIENCY,
     "weight": Quantity("a factor", "pu", -1e6, 1e6),
+    # Of a device's field that is none of these.
+    "number": Quantity("a plain number", "", -1e22, 1e22),
 }
 
 
 def size_objection(rows: int, periods: int) -> str | None:
-    """Why a case with `rows` units, renewables, areas or ties is too large, if it is."""
+    """Why a case with `rows` units, devices, areas or ties is too large, if it is."""
     if rows * periods <= MOST_UNIT_PERIODS:
         return None
     return (

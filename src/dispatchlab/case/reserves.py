@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from dispatchlab.case.devices import AnyCase, sources
+from dispatchlab.case.device_kind import AnyCase
+from dispatchlab.case.devices import sources
 from dispatchlab.case.faults import Fault
 from dispatchlab.case.system import Product
 from dispatchlab.case.system_rules import name_faults

@@ -1,46 +1,45 @@
 """Scenarios: the series that differ between possible futures, and the mean of those series."""
 
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from math import fsum
 from textwrap import shorten
 from typing import Any
 
 from immutabledict import immutabledict
 
-from dispatchlab.case.devices import AnyCase
+from dispatchlab.case.device_kind import AnyCase
+from dispatchlab.case.devices import kinds_in, with_each_device
 from dispatchlab.case.faults import Fault
 from dispatchlab.case.series import PER_PERIOD
-from dispatchlab.case.system import Renewable, StoreProfile
 from dispatchlab.case.system_rules import name_faults
-from dispatchlab.case.unit import Profile
 from dispatchlab.errors import InputError, OtherScenariosError, suggestion
 
 # Thirds that are typed to six digits still sum to 1.
 PROBABILITY_ROUNDING = 1e-5
-# For each field of a scenario but the reserve, the case's table, and the field of its records.
-_PLACES = {
-    "demand": ("demand", None),
-    "renewables": ("renewables", None),
-    "profiles": ("units", "profile"),
-    "store_profiles": ("storage", "profile"),
-    "inflows": ("storage", "inflow"),
-    "requirements": ("reserves", "requirement"),
+# Each field of a scenario but the reserve, and what it has entries for.
+_OWNERS = {
+    "demand": "areas",
+    "profiles": "sources",
+    "series": "devices",
+    "requirements": "reserves",
 }
 Series = tuple[float, ...]
 
 
 @dataclass(frozen=True, slots=True)
 class Scenario:
-    """One possible future. Each entry replaces the case's own, for the area or unit of its name."""
+    """One possible future. Each entry replaces the case's own, for what has its name.
+
+    `profiles` are of units and devices, and `series` are by a device's name and field.
+    """
 
     probability: float
     demand: Mapping[str, Series] = field(default_factory=dict, metadata=PER_PERIOD)
     reserve: Series = field(default=(), metadata=PER_PERIOD)
-    renewables: Mapping[str, Renewable] = field(default_factory=dict)
-    profiles: Mapping[str, Profile] = field(default_factory=dict)
-    store_profiles: Mapping[str, StoreProfile] = field(default_factory=dict)
-    inflows: Mapping[str, Series] = field(default_factory=dict, metadata=PER_PERIOD)
+    profiles: Mapping[str, Any] = field(default_factory=dict)
+    series: Mapping[tuple[str, str], Series] = field(default_factory=dict, metadata=PER_PERIOD)
     requirements: Mapping[str, Series] = field(default_factory=dict, metadata=PER_PERIOD)
 
 
@@ -92,24 +91,33 @@ def in_each_scenario(case: AnyCase, change: Callable[[AnyCase], AnyCase]) -> Any
 
 def as_scenario(case: AnyCase, probability: float) -> Scenario:
     """Every series of a case that a scenario may replace."""
-    stated = {
-        key: {
-            name: getattr(own, part) if part else own for name, own in getattr(case, table).items()
-        }
-        for key, (table, part) in _PLACES.items()
-    }
-    return Scenario(probability, reserve=case.reserve, **stated)
+    profiles, series = {g: unit.profile for g, unit in case.units.items()}, {}
+    for kind in kinds_in(case):
+        for name, device in kind.of(case).items():
+            profiles |= {name: device.profile} if kind.profile else {}
+            series |= {(name, key): getattr(device, key) for key in kind.per_period}
+    requirements = {p: product.requirement for p, product in case.reserves.items()}
+    return Scenario(probability, case.demand, case.reserve, profiles, series, requirements)
 
 
 def fields_in(case: AnyCase, scenario: Scenario) -> dict[str, Any]:
-    """The fields of the case that the scenario changes."""
-    changes: dict[str, Any] = {"reserve": scenario.reserve} if scenario.reserve else {}
-    for key, (table, part) in _PLACES.items():
-        records = dict(changes.get(table, getattr(case, table)))
-        for name, value in getattr(scenario, key).items():
-            records[name] = replace(records[name], **{part: value}) if part else value
-            changes[table] = records
-    return changes
+    """The fields of the case that a scenario may change, as they are in this one."""
+    stated = defaultdict(dict, {name: {"profile": own} for name, own in scenario.profiles.items()})
+    for (name, key), values in scenario.series.items():
+        stated[name][key] = values
+
+    def changed(name: str, source: Any) -> Any:
+        return replace(source, **stated[name]) if name in stated else source
+
+    required = scenario.requirements.items()
+    products = {p: replace(case.reserves[p], requirement=mw) for p, mw in required}
+    return {
+        "reserve": scenario.reserve or case.reserve,
+        "demand": {**case.demand, **scenario.demand},
+        "units": {g: changed(g, unit) for g, unit in case.units.items()},
+        "reserves": {**case.reserves, **products},
+        **with_each_device(case, lambda kind, name, device: changed(name, device)),
+    }
 
 
 def normal_form(whole: Mapping[str, Scenario]) -> tuple[Scenario, dict[str, Scenario]]:
@@ -120,13 +128,15 @@ def normal_form(whole: Mapping[str, Scenario]) -> tuple[Scenario, dict[str, Scen
     """
     every = list(whole.values())
     weights = [scenario.probability for scenario in every]
-    common: dict[str, Any] = {key: {} for key in _PLACES}
-    own: list[dict[str, Any]] = [{key: {} for key in _PLACES} for _ in every]
-    for key in _PLACES:
+    common: dict[str, Any] = {key: {} for key in _OWNERS}
+    own: list[dict[str, Any]] = [{key: {} for key in _OWNERS} for _ in every]
+    for key in _OWNERS:
         for name in getattr(every[0], key):
             values = [getattr(scenario, key)[name] for scenario in every]
             is_certain = values.count(values[0]) == len(values)
-            common[key][name] = values[0] if is_certain else _mean(key, values, weights)
+            common[key][name] = values[0] if is_certain else None
+            if not is_certain and key != "profiles":
+                common[key][name] = mean_series(values, weights)
             for stated, value in () if is_certain else zip(own, values, strict=True):
                 if value is not None:
                     stated[key][name] = value or (0.0,) * len(every[0].reserve)
@@ -146,8 +156,8 @@ def require_kept(case: AnyCase, given: Scenario) -> None:
     now, every = as_scenario(case, 1.0), case.scenarios.values()
     lost = ["the reserve"] * (given.reserve != now.reserve and all(s.reserve for s in every))
     lost += [
-        f"the {key.replace('_', ' ')} of '{name}'"
-        for key in _PLACES
+        f"the {name[1]} of '{name[0]}'" if key == "series" else f"the {key} of '{name}'"
+        for key in _OWNERS
         for name, value in getattr(given, key).items()
         if value != getattr(now, key)[name] and all(name in getattr(s, key) for s in every)
     ]
@@ -169,16 +179,6 @@ def mean_series(series: Sequence[Sequence[float]], weights: Sequence[float]) -> 
     return tuple(map(mean, zip(*(own or [0.0] * periods for own in series), strict=True)))
 
 
-def _mean(key: str, values: list[Any], weights: list[float]) -> Any:
-    if key != "renewables":
-        return None if key.endswith("profiles") else mean_series(values, weights)
-    low, high, c1 = (
-        mean_series([getattr(plant, column) for plant in values], weights)
-        for column in ("p_min", "p_max", "c1")
-    )
-    return replace(values[0], p_min=tuple(map(min, low, high)), p_max=high, c1=c1)
-
-
 def scenario_faults(case: AnyCase) -> Iterator[Fault]:
     """Their series are checked as those of any case, once each scenario has been made one."""
     yield from name_faults("scenarios", "scenario", case.scenarios)
@@ -195,13 +195,9 @@ def _faults_of(case: AnyCase, scenario: Scenario) -> Iterator[tuple[str, str]]:
     if not 0 < scenario.probability <= 1:
         cure = "a scenario that cannot happen is left out"
         yield "probability", f"{scenario.probability:g} must be above 0 and at most 1: {cure}"
-    for key, (table, _) in _PLACES.items():
-        known = getattr(case, table)
+    whole = as_scenario(case, 1.0)
+    for key, owners in _OWNERS.items():
+        known = getattr(whole, key)
         for name in (name for name in getattr(scenario, key) if name not in known):
-            cure = suggestion(str(name), known) if known else "add it to the case first"
-            yield key, f"the case has no '{name}' in its {table}: {cure}"
-    fixed = [part.name for part in fields(Renewable) if not part.metadata]
-    for name, plant in scenario.renewables.items():
-        for part in fixed if name in case.renewables else ():
-            if getattr(plant, part) != getattr(case.renewables[name], part):
-                yield "renewables", f"'{name}' may differ only in its series: keep its {part}"
+            cure = suggestion(str(name), map(str, known)) if known else "add it to the case first"
+            yield key, f"the case has no {name!r} in its {owners}: {cure}"

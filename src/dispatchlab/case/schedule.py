@@ -20,21 +20,18 @@ class Schedule:
     Without `flows`, the verifier finds the cheapest that fit the outputs. `unserved` has a
     row an area, and belongs to a case with a shed price, as `surplus` does to one with its price.
 
-    A store discharges its `charge` plus its net `storage_output`, and `energy` is what it holds
-    after each period. `reserves` has, by product, a row for each of `sources(case)`. `segment` is
-    the fuel segment in use, or −1. The verifier finds whichever of these four are None.
+    `series` has those of the devices, under the names that their kinds give them. `reserves` has,
+    by product, a row for each of `sources(case)`. `segment` is the fuel segment in use, or −1. The
+    verifier finds these where they are left out, but for the devices' net outputs.
 
     For a case with scenarios, only those in `scenarios` are checked, and the rest is their mean.
     """
 
     output: Floats
     on: NDArray[np.bool_]
-    renewable_output: Floats
+    series: Mapping[str, Floats] = field(default_factory=dict)
     flows: Floats | None = None
     unserved: Floats | None = None
-    storage_output: Floats = field(default_factory=lambda: np.zeros((0, 0)))
-    charge: Floats | None = None
-    energy: Floats | None = None
     reserves: Mapping[str, Floats] | None = None
     segment: NDArray[np.intp] | None = None
     surplus: Floats | None = None
@@ -51,14 +48,11 @@ class Schedule:
         on = np.logical_or.reduce([own.on for own in schedules.values()])
         return cls(on=on, scenarios=dict(schedules), **means)
 
-    def __post_init__(self) -> None:
-        if not len(self.storage_output):
-            object.__setattr__(self, "storage_output", np.zeros((0, self.output.shape[-1])))
-
     @property
     def device_output(self) -> Floats:
         """Net output, with a row for each of `devices(case)`."""
-        return np.vstack([getattr(self, kind.series[0]) for kind in DEVICE_KINDS])
+        outputs = (self.series[k.output] for k in DEVICE_KINDS if k.output in self.series)
+        return np.vstack([self.output[:0], *outputs])
 
     @property
     def source_output(self) -> Floats:

@@ -29,8 +29,10 @@ def series_in(record: Any) -> Iterator[Series]:
         elif _is_required(record, name) or not _is_unstated(value):
             yield Series("demand", None, name, value)
     for name in _holders(record):
-        for key, part in _parts(getattr(record, name)):
-            yield from (Series(name, key, s.field, s.values) for s in series_in(part))
+        value = getattr(record, name)
+        for table, held in value.items() if name == "devices" else [(name, value)]:
+            for key, part in _parts(held):
+                yield from (Series(table, key, s.field, s.values) for s in series_in(part))
 
 
 def cut_fields(record: Any, kept: slice) -> dict[str, Any]:

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from dispatchlab.case.case import Case
+from dispatchlab.case.device_kind import DeviceKind
+from dispatchlab.case.devices import with_each_device
 from dispatchlab.case.profiles import hourly
 from dispatchlab.case.scenarios import mean_series, probabilities, shared_units
-from dispatchlab.case.system import Store, StoreProfile
 from dispatchlab.case.unit import DEFAULT_AREA, Profile, Unit
 
 # By unit, whether it is on in each period.
@@ -42,15 +44,11 @@ def mean_scenario(case: Case) -> Case:
     varied = case.scenarios.values()
     units = {
         g: replace(case.units[g], profile=_mean_profile(case, g))
-        for g in {g for scenario in varied for g in scenario.profiles}
+        for g in {g for scenario in varied for g in scenario.profiles if g in case.units}
     }
-    stores = {s: _mean_store(case, s) for s in {s for own in varied for s in own.store_profiles}}
+    devices = with_each_device(case, partial(_mean_device, case))
     return replace(
-        case,
-        name=f"{case.name} (mean)",
-        scenarios={},
-        units={**case.units, **units},
-        storage={**case.storage, **stores},
+        case, name=f"{case.name} (mean)", scenarios={}, units={**case.units, **units}, **devices
     )
 
 
@@ -98,13 +96,15 @@ def _mean_profile(case: Case, g: str) -> Profile:
     )
 
 
-def _mean_store(case: Case, name: str) -> Store:
+def _mean_device(case: Case, kind: DeviceKind, name: str, device: Any) -> Any:
+    """A flag is set only where every scenario sets it."""
+    if not any(name in scenario.profiles for scenario in case.scenarios.values()):
+        return device
     weights = list(probabilities(case).values())
-    stores = [case.scenario(s).storage[name] for s in case.scenarios]
-    every = [[store.at(t) for t in case.periods] for store in stores]
+    every = [[kind.of(case.scenario(s))[name].at(t) for t in case.periods] for s in case.scenarios]
     series: dict[str, Any] = {
         key: mean_series([[getattr(now, key) for now in own] for own in every], weights)
-        for key in StoreProfile.__dataclass_fields__
+        for key in kind.profiled
     }
-    series["simultaneous"] = tuple(share == 1 for share in series["simultaneous"])
-    return replace(case.storage[name], profile=StoreProfile(**series))
+    series |= {k: tuple(share == 1 for share in series[k]) for k in series if k in kind.flags}
+    return replace(device, profile=kind.profile(**series))

@@ -1,4 +1,4 @@
-"""The parts of a case other than its thermal units."""
+"""The parts of a case other than its thermal units and its devices."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
@@ -6,25 +6,13 @@ from math import inf
 from typing import Any, Literal, Self
 
 from dispatchlab.case.series import PER_PERIOD
-from dispatchlab.case.unit import DEFAULT_AREA, Offer
 
 
-@dataclass(frozen=True, slots=True)
-class Renewable:
-    """Output between each period's bounds. It is free, unless `c1` has each period's price."""
-
-    p_min: tuple[float, ...] = field(metadata=PER_PERIOD)
-    p_max: tuple[float, ...] = field(metadata=PER_PERIOD)
-    area: str = DEFAULT_AREA
-    c1: tuple[float, ...] = field(default=(), metadata=PER_PERIOD)
-    offers: tuple[Offer, ...] = ()
-
-
-def _series() -> Any:
+def profile_series() -> Any:
     return field(default=(), metadata=PER_PERIOD)
 
 
-def _in_period(record: Any, period: int) -> Any:
+def in_period(record: Any, period: int) -> Any:
     """The record with its profile's values in the place of its own."""
     series = ((f.name, getattr(record.profile, f.name)) for f in fields(record.profile))
     stated = {name: own[period - 1] for name, own in series if own and own[period - 1] is not None}
@@ -32,73 +20,16 @@ def _in_period(record: Any, period: int) -> Any:
 
 
 @dataclass(frozen=True, slots=True)
-class StoreProfile:
-    """Each value replaces the store's own in that period. None is an empty cell."""
-
-    energy_min: tuple[float | None, ...] = _series()
-    energy_max: tuple[float | None, ...] = _series()
-    charge_min: tuple[float | None, ...] = _series()
-    charge_max: tuple[float | None, ...] = _series()
-    discharge_min: tuple[float | None, ...] = _series()
-    discharge_max: tuple[float | None, ...] = _series()
-    charge_efficiency: tuple[float | None, ...] = _series()
-    discharge_efficiency: tuple[float | None, ...] = _series()
-    standing_loss: tuple[float | None, ...] = _series()
-    charge_cost: tuple[float | None, ...] = _series()
-    discharge_cost: tuple[float | None, ...] = _series()
-    simultaneous: tuple[bool | None, ...] = _series()
-
-
-@dataclass(frozen=True, slots=True)
 class TieProfile:
     """Each value replaces the tie's own in that period. None is an empty cell."""
 
-    limit: tuple[float | None, ...] = _series()
-    reverse_limit: tuple[float | None, ...] = _series()
-    forced_flow: tuple[float | None, ...] = _series()
-    emergency_limit: tuple[float | None, ...] = _series()
-    overload_price: tuple[float | None, ...] = _series()
-    cost: tuple[float | None, ...] = _series()
-    efficiency: tuple[float | None, ...] = _series()
-
-
-@dataclass(frozen=True, slots=True)
-class Store:
-    """Energy is in MWh. Charge and discharge, with their limits and costs, are at the grid.
-
-    `standing_loss` is the share lost in an hour. `final_energy` is the least after the last period.
-    A `cyclic` store begins with what it ends with. `inflow` is in MW, and may be spilled.
-    A charge or a discharge is 0, or at least `charge_min` or `discharge_min`.
-    """
-
-    energy_max: float
-    charge_max: float
-    discharge_max: float
-    area: str = DEFAULT_AREA
-    energy_min: float = 0.0
-    charge_efficiency: float = 1.0
-    discharge_efficiency: float = 1.0
-    standing_loss: float = 0.0
-    initial_energy: float | None = None
-    final_energy: float | None = None
-    cyclic: bool = False
-    charge_cost: float = 0.0
-    discharge_cost: float = 0.0
-    simultaneous: bool = False
-    inflow: tuple[float, ...] = field(default=(), metadata=PER_PERIOD)
-    offers: tuple[Offer, ...] = ()
-    charge_min: float = 0.0
-    discharge_min: float = 0.0
-    profile: StoreProfile | None = None
-
-    def at(self, period: int) -> Self:
-        """The store as it is in one period."""
-        return self if self.profile is None else _in_period(self, period)
-
-    @property
-    def starting_energy(self) -> float:
-        """Before period 1, unless the store is cyclic."""
-        return self.energy_min if self.initial_energy is None else self.initial_energy
+    limit: tuple[float | None, ...] = profile_series()
+    reverse_limit: tuple[float | None, ...] = profile_series()
+    forced_flow: tuple[float | None, ...] = profile_series()
+    emergency_limit: tuple[float | None, ...] = profile_series()
+    overload_price: tuple[float | None, ...] = profile_series()
+    cost: tuple[float | None, ...] = profile_series()
+    efficiency: tuple[float | None, ...] = profile_series()
 
 
 @dataclass(frozen=True, slots=True)
@@ -132,7 +63,7 @@ class Tie:
 
     def at(self, period: int) -> Self:
         """The tie as it is in one period."""
-        return self if self.profile is None else _in_period(self, period)
+        return self if self.profile is None else in_period(self, period)
 
     @property
     def is_line(self) -> bool:

@@ -1,19 +1,19 @@
-"""The rules that demand, series, renewables, areas and losses obey."""
+"""The rules that demand, series, areas and losses obey."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from dispatchlab.case.devices import KIND_OF_TABLE
 from dispatchlab.case.faults import MOST_FAULTS, Fault
 from dispatchlab.case.names import is_printable
 from dispatchlab.case.quantities import QUANTITIES
 from dispatchlab.case.series import Series
-from dispatchlab.case.system import Renewable, Tie
+from dispatchlab.case.system import Tie
 from dispatchlab.case.unit import DEFAULT_AREA, Unit
 from dispatchlab.case.unit_rules import objections
 from dispatchlab.errors import suggestion
 
-_PROFILES = {"units": "profiles", "storage": "profiles", "ties": "tie_profiles"}
-_STATED_IN = {"inflow": "profiles", "requirement": "requirements"}
+_STATED_IN = {"units": "profiles", "ties": "tie_profiles", "reserves": "requirements"}
 # The thermal units and each kind of device, by table and then by name.
 Sources = Mapping[str, Mapping[str, Any]]
 
@@ -26,9 +26,11 @@ def name_faults(table: str, column: str, names: Iterable[object]) -> Iterator[Fa
 
 def series_faults(series: Series, periods: int) -> Iterator[Fault]:
     table, key, column, values = series
-    may_be_empty = table in _PROFILES and column != "inflow"
+    may_be_empty = table in ("units", "ties")
     quantity = f"tie_{column}" if table == "ties" and column in ("cost", "efficiency") else column
-    table = _PROFILES[table] if may_be_empty else _STATED_IN.get(column, table)
+    if kind := KIND_OF_TABLE.get(table):
+        may_be_empty, quantity = column in kind.profiled, kind.quantity(column)
+    table = "profiles" if kind and kind.profile else _STATED_IN.get(table, table)
     if len(values) != periods:
         cause = f"has {len(values)} periods, but the case has {periods}: give a value for each"
         yield Fault(table, key, column, cause, min(len(values), periods))
@@ -45,14 +47,6 @@ def shared_name_faults(sources: Sources) -> Iterator[Fault]:
             if (owner := owners.setdefault(name, table)) != table:
                 other = "a thermal unit" if owner == "units" else f"a row of {owner}"
                 yield Fault(table, name, "unit", f"{other} has the same name")
-
-
-def renewable_faults(renewables: Mapping[str, Renewable]) -> Iterator[Fault]:
-    for name, renewable in renewables.items():
-        for item, (low, high) in enumerate(zip(renewable.p_min, renewable.p_max, strict=False)):
-            if low > high:
-                cause = f"{low:g} is above p_max {high:g}"
-                yield Fault("renewables", name, "p_min", cause, item, in_period=True)
 
 
 def unknown_area_faults(

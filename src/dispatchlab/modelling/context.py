@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from itertools import product
 from typing import Any, Literal, NamedTuple, Protocol
 
 import pyomo.environ as pyo
 
 from dispatchlab.case import Case
-from dispatchlab.case.devices import DEVICE_KINDS
+from dispatchlab.case.devices import POWER, kinds_in
 from dispatchlab.case.profiles import Hourly
 from dispatchlab.errors import InputError
 from dispatchlab.formulations.approximation import Approximation
@@ -28,6 +29,8 @@ CostKind = Literal[
     "overload",
 ]
 BALANCE = "the balance"
+# A carrier, an area and a period.
+Balance = tuple[str, str, int]
 
 
 class Role(Enum):
@@ -85,8 +88,8 @@ class AsBuilt:
 class Context:
     """`overestimate` is the most by which the objective can exceed the true cost.
 
-    `profiles` has the units that have one. `series` names the components that devices give to a
-    schedule, and `has_start_factors` is whether the start-up costs have asked for their factors.
+    `profiles` has the units that have one. `has_start_factors` is
+    whether the start-up costs have asked for their factors.
     `reserve_holders` pairs a direction with each unit or device that may hold such a product.
     `lacks_startup_limits` is set while the limits have left the start-up limit to the ramps.
     `own_parts` is what the user's components have added, by name, while the model is built.
@@ -103,30 +106,29 @@ class Context:
     reserve_holders: set[tuple[str, str]] = field(default_factory=set)
     has_start_factors: bool = False
     lacks_startup_limits: bool = False
-    series: set[str] = field(default_factory=set)
     as_built: AsBuilt | None = None
     own_parts: list[tuple[str, Any]] = field(default_factory=list)
-    _injections: dict[tuple[str, int], list[Any]] = field(default_factory=lambda: defaultdict(list))
+    _injections: dict[Balance, list[Any]] = field(default_factory=lambda: defaultdict(list))
     _costs: dict[CostKind, list[Any]] = field(default_factory=lambda: defaultdict(list))
 
-    def inject(self, area: str, period: int, mw: Any) -> None:
+    def inject(self, area: str, period: int, mw: Any, carrier: str = POWER) -> None:
         """Add to an area's supply. What it takes is a negative injection."""
-        self._injections[area, period].append(mw)
+        self._injections[carrier, area, period].append(mw)
 
     def add_cost(self, kind: CostKind, cost: Any) -> None:
         """Add an amount of money, over the whole horizon, to the objective."""
         self._costs[kind].append(cost)
 
-    def take_injections(self, area: str, period: int) -> Any:
-        return sum(self._injections.pop((area, period), ()))
+    def take_injections(self, area: str, period: int, carrier: str = POWER) -> Any:
+        return sum(self._injections.pop((carrier, area, period), ()))
 
     def take_costs(self) -> Any:
         return sum(cost for kind in list(self._costs) for cost in self._costs.pop(kind))
 
     def require_all_taken(self) -> None:
-        for area, period in self._injections:
+        for carrier, area, period in self._injections:
             raise InputError(
-                f"power is injected into area {area!r}, period {period}: no such balance"
+                f"{carrier} is injected into area {area!r}, period {period}: no such balance"
             )
 
     def held_off(self) -> set[tuple[str, int]]:
@@ -137,10 +139,14 @@ class Context:
     def cost_factor(self, g: str, t: int) -> float:
         return self.profiles[g].cost_factor[t - 1] if g in self.profiles else 1
 
-    def device_series(self, m: pyo.Block) -> dict[str, Any]:
-        """The components that a schedule holds for the devices, under their names there."""
-        names = (name for kind in DEVICE_KINDS for name in kind.series)
-        return {name: m.component(name) for name in names if name in self.series}
+    def device_series(self, m: pyo.Block) -> dict[str, list[Any]]:
+        """The members of each component that a schedule holds, by device and then by period."""
+        return {
+            name: [component[key] for key in product(kind.of(self.case), self.case.periods)]
+            for kind in kinds_in(self.case)
+            for name in kind.series
+            for component in [m.component(name)]
+        }
 
     def rules_in(self, *roles: Role) -> Iterator[Rule]:
         return (rule for rule in self.rules if rule.role in roles)

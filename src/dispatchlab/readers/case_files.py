@@ -10,6 +10,7 @@ from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from dispatchlab.case.case_rules import NUMBER_SETTINGS
+from dispatchlab.case.devices import ByKinds
 from dispatchlab.errors import InputError
 from dispatchlab.readers.packed import inner, is_zip, member_names, suffix_of
 from dispatchlab.readers.tables.catalogue import SCHEMAS
@@ -18,7 +19,7 @@ from dispatchlab.readers.tables.spellings import TABLE_SPELLINGS, hint, spelt, s
 from dispatchlab.readers.text import read_start, stored_bytes
 
 SETTINGS = "case"
-TABLES = {squeezed(name): name for name in (*SCHEMAS, "measurements")}
+TABLES = ByKinds(lambda: {squeezed(name): name for name in (*SCHEMAS, "measurements")})
 # Printed figures to compare with, and prose: neither is an input.
 ASIDES = ("published", "note", "notes", "readme")
 WORKBOOKS = (".xlsx", ".xlsm")

@@ -21,7 +21,6 @@ from dispatchlab.case.features import (
     FORCED_FLOWS,
     INTERFACES,
     LABELS,
-    LEAST_RATES,
     LOSSES,
     LOSSY_TIES,
     OUT_OF_SERVICE,
@@ -35,8 +34,6 @@ from dispatchlab.case.features import (
     RESERVE_PRODUCTS,
     SECURITY,
     SHEDDING,
-    STORAGE,
-    STORE_PROFILES,
     SURPLUS,
     TIE_NAMES,
     TIE_PROFILES,
@@ -45,6 +42,7 @@ from dispatchlab.case.features import (
     Scope,
     named,
 )
+from dispatchlab.devices.storage import STORAGE
 from dispatchlab.readers.curves import is_convex
 
 _LONG_AGO = 10_000
@@ -62,7 +60,7 @@ _PLAIN_WORDS = {
     **dict.fromkeys(SHEDDING, "the shed price"),
     **dict.fromkeys(PROFILES, "profiles"),
     **dict.fromkeys(RENEWABLE_COSTS, "the costs of renewables"),
-    **dict.fromkeys(STORAGE | LEAST_RATES | STORE_PROFILES, "storage"),
+    **dict.fromkeys(STORAGE.features, "storage"),
     **dict.fromkeys(SURPLUS, "the surplus price"),
     **dict.fromkeys(EMISSIONS, "emissions"),
     **dict.fromkeys(EMISSION_POLICY, "the emission cap or price"),

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from dispatchlab.case import Case
-from dispatchlab.case.devices import sources
+from dispatchlab.case.devices import DEVICE_KINDS, sources
 from dispatchlab.case.quantities import QUANTITIES
 from dispatchlab.case.reserves import products
 from dispatchlab.case.timestamps import shown
 from dispatchlab.errors import InputError
-from dispatchlab.readers.schedule_details import STORE_SERIES, Series
+from dispatchlab.readers.schedule_details import Series
+from dispatchlab.readers.tables.devices import table_of
 from dispatchlab.readers.tables.table import Report, Table
 from dispatchlab.readers.tables.times import read_times
 
@@ -96,12 +97,16 @@ class ResultDocument:
                 self.fault(place, self.report.unknown(noun, str(name), known))
         return {name: own for name, own in given.items() if name in known and own is not None}
 
-    def stores(self) -> dict[str, Series]:
-        found: dict[str, dict[str, Sequence[float]]] = {key: {} for key in STORE_SERIES}
-        given = self.entries(self.keys.get("storage"), "storage", "store", self.case.storage)
-        for name, own in given.items():
-            for key, values in self.entries(own, f"storage of '{name}'", "key", found).items():
-                found[key][name] = self.series(values, f"{key} of '{name}'")
+    def devices(self) -> dict[str, Series]:
+        found: dict[str, dict[str, Sequence[float]]] = {}
+        for kind in DEVICE_KINDS:
+            table, columns = kind.table, table_of(kind).columns()
+            given = self.keys.get(table) if columns else None
+            for name, own in self.entries(given, table, kind.noun, kind.of(self.case)).items():
+                for key, values in self.entries(
+                    own, f"{table} of '{name}'", "key", columns
+                ).items():
+                    found.setdefault(key, {})[name] = self.series(values, f"{key} of '{name}'")
         return dict(found)
 
     def reserves(self) -> dict[str, Series]:

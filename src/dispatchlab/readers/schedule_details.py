@@ -1,6 +1,7 @@
-"""What a schedule may state beside its outputs: stores' energy, reserves and fuels."""
+"""What a schedule may state beside its outputs: devices' series, reserves and fuels."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import sin
 from typing import Any
@@ -9,51 +10,54 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dispatchlab.case import Case, Floats, Segment
-from dispatchlab.case.devices import sources
+from dispatchlab.case.device_kind import DeviceKind
+from dispatchlab.case.devices import DEVICE_KINDS, ByKinds, kinds_in, sources
 from dispatchlab.case.magnitudes import magnitudes
 from dispatchlab.case.reserves import has_products, products
+from dispatchlab.readers.tables.devices import Complaint, table_of
 
 Series = Mapping[str, Sequence[Any]]
-# Tells a fault by its unit, its column, its period from 0, and its cause.
-Complaint = Callable[[str, str, int, str], None]
-STORE_SERIES = ("charge", "discharge", "energy")
+
+
+@ByKinds
+def DEVICE_COLUMNS() -> dict[str, list[DeviceKind]]:
+    """What a schedule may state of devices beside their outputs, and the kinds that have each."""
+    kinds = defaultdict(list)
+    for kind in DEVICE_KINDS:
+        for column in table_of(kind).columns():
+            kinds[column].append(kind)
+    return dict(kinds)
 
 
 @dataclass
 class Details:
-    """Series by name, in which None is not stated. `stores` is by column, `reserves` by product."""
+    """Series by name, where None is not stated. `devices` is by column, `reserves` by product."""
 
-    stores: Mapping[str, Series] = field(default_factory=dict)
+    devices: Mapping[str, Series] = field(default_factory=dict)
     reserves: Mapping[str, Series] = field(default_factory=dict)
     fuels: Series = field(default_factory=dict)
 
     def fields(self, case: Case, mw: Series, complain: Complaint) -> dict[str, Any]:
         """Those of a Schedule with the outputs `mw`."""
         return {
-            "charge": self._charge(case, mw, complain),
-            "energy": self._energy(case, complain),
+            "series": dict(self._series(case, mw, complain)),
             "reserves": self._reserves(case),
             "segment": self._segments(case, mw, complain),
         }
 
-    def _of_stores(self, case: Case, column: str) -> Floats:
-        return _gapped(case, self.stores.get(column, {}), list(case.storage))
-
-    def _charge(self, case: Case, mw: Series, complain: Complaint) -> Floats | None:
-        charge, discharge = (self._of_stores(case, key) for key in ("charge", "discharge"))
-        if np.isnan(charge).all() and np.isnan(discharge).all():
-            return None
-        names = list(case.storage)
-        net = _gapped(case, mw, names)
-        for s, t in np.argwhere(np.abs(charge + net - discharge) > magnitudes(case).tolerance):
-            total = f"the charge, {charge[s, t]:.10g}, plus the net output, {net[s, t]:.10g}"
-            cause = f"{discharge[s, t]:.10g} is not {total}: correct one of the three"
-            complain(names[s], "discharge", t, cause)
-        return _whole(case, "charge", np.where(np.isnan(charge), discharge - net, charge), complain)
-
-    def _energy(self, case: Case, complain: Complaint) -> Floats | None:
-        energy = self._of_stores(case, "energy")
-        return None if np.isnan(energy).all() else _whole(case, "energy", energy, complain)
+    def _series(self, case: Case, mw: Series, complain: Complaint) -> Iterator[tuple[str, Floats]]:
+        for kind in kinds_in(case):
+            names, table = list(kind.of(case)), table_of(kind)
+            yield kind.output, (net := _gapped(case, mw, names))
+            columns = {k: _gapped(case, self.devices.get(k, {}), names) for k in table.columns()}
+            for key, values in table.as_series(case, net, columns, complain).items():
+                if (gaps := np.isnan(values)).all():
+                    continue
+                for at in np.flatnonzero(gaps.any(axis=1)):
+                    cure = f"give it for every {kind.noun} and period, or for none"
+                    cause = f"is not stated for '{names[at]}': {cure}"
+                    complain(names[at], key, int(gaps[at].argmax()), cause)
+                yield key, values
 
     def _reserves(self, case: Case) -> dict[str, Floats] | None:
         """Of the demand's plain reserve, the verifier credits all that each unit can hold."""
@@ -85,14 +89,6 @@ def _gapped(case: Case, series: Series, names: Sequence[str]) -> Floats:
     periods = len(case.periods)
     rows = [series.get(name, [None] * periods) for name in names]
     return np.array(rows, dtype=np.float64).reshape(len(names), periods)
-
-
-def _whole(case: Case, column: str, values: Floats, complain: Complaint) -> Floats:
-    for name, gaps in zip(case.storage, np.isnan(values), strict=True):
-        if gaps.any():
-            cure = "give it for every store and period, or for none"
-            complain(name, column, int(gaps.argmax()), f"is not stated for '{name}': {cure}")
-    return values
 
 
 def _nearest(case: Case, segments: Mapping[int, Segment], mw: float) -> int:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dispatchlab.case import Case, Floats, Schedule
-from dispatchlab.case.devices import DEVICE_KINDS, sources
+from dispatchlab.case.devices import sources
 from dispatchlab.case.profiles import hourly
 from dispatchlab.case.reserves import products
 from dispatchlab.case.round_off import ROUND_OFF
@@ -22,7 +22,7 @@ from dispatchlab.readers.folder import read_table_file
 from dispatchlab.readers.packed import suffix_of
 from dispatchlab.readers.result_document import ResultDocument, listed
 from dispatchlab.readers.schedule_areas import BY_AREA, area_fields, area_names
-from dispatchlab.readers.schedule_details import STORE_SERIES, Details, Series
+from dispatchlab.readers.schedule_details import DEVICE_COLUMNS, Details, Series
 from dispatchlab.readers.tables.frames import frame_grid
 from dispatchlab.readers.tables.parsing import parse, require
 from dispatchlab.readers.tables.periods import Horizon, RowPeriods, only_period, stated_periods
@@ -90,7 +90,7 @@ def schedule_from_document(case: Case, document: object, source: str = "result")
     on = part.statuses() if document.get("commitment") else {}
     flows = part.flows() if document.get("flows") else None
     by_area = {key: part.named(key, "area", case.areas) for key in BY_AREA if document.get(key)}
-    details = Details(part.stores(), part.reserves(), part.fuels())
+    details = Details(part.devices(), part.reserves(), part.fuels())
     part.report.raise_faults()
     stated = details.fields(case, output, part.complain)
     part.report.raise_faults()
@@ -184,10 +184,7 @@ def _schedule(case: Case, mw: Series, on: Series, **optional: Any) -> Schedule:
     if on:
         stated = _array(case, [on[name] for name in case.units])
         running = np.where(np.isnan(stated), running, stated == 1)
-    devices: dict[str, Any] = {
-        kind.series[0]: _array(case, [mw[name] for name in kind.of(case)]) for kind in DEVICE_KINDS
-    }
-    return Schedule(output, running, **optional, **devices)
+    return Schedule(output, running, **optional)
 
 
 def _from_grid(case: Case, grid: Grid, scenario: str | None) -> Schedule:
@@ -255,7 +252,7 @@ def _from_table(case: Case, table: Table) -> Schedule:
     wide = {name: [values[row] for row in rows[name]] for name, values in table.wide.items()}
     mw = wide or by_name("mw")
     details = Details(
-        {column: by_name(column) for column in filter(table.filled, STORE_SERIES)},
+        {column: by_name(column) for column in filter(table.filled, DEVICE_COLUMNS)},
         {product: by_name(column) for column, product in reserves.items() if table.filled(column)},
         by_name("fuel") if table.filled("fuel") else {},
     )
@@ -284,11 +281,13 @@ def _check_area_rows(
 
 def _parsed(case: Case, grid: Grid, schema: Schema = SCHEDULE) -> Table:
     """A heading such as "energy" may name a unit, and then only the table's form says which."""
-    names, reserves, either = _names(case), _reserve_columns(case), (*STORE_SERIES, SCENARIO)
-    columns = tuple(key for key in schema.optional if key not in either or key not in names)
-    schema = schema if columns == schema.optional else replace(schema, optional=columns)
+    names, reserves, either = _names(case), _reserve_columns(case), (*DEVICE_COLUMNS, SCENARIO)
+    every = (*schema.optional, *DEVICE_COLUMNS)
+    columns = tuple(key for key in every if key not in either or key not in names)
+    quantities = {key: kinds[0].quantity(key) for key, kinds in DEVICE_COLUMNS.items()}
+    schema = replace(schema, optional=columns, quantities=quantities)
     table = parse(grid, schema, Report(), dict.fromkeys((*names, *reserves)))
-    for key in filter(table.wide.__contains__, (*STORE_SERIES, *reserves)):
+    for key in filter(table.wide.__contains__, (*DEVICE_COLUMNS, *reserves)):
         if key not in names or "mw" in table.columns:
             table.columns[key] = table.wide.pop(key)
     for name, values in table.wide.items():
@@ -321,7 +320,9 @@ def _rows_by_unit(
             table.fault(own[0], "unit", table.report.unknown("unit", name, meant))
             continue
         rows[name] = numbers.in_order(own, len(case.periods), f" of '{name}'") or []
-        for column in () if name in case.storage else table.columns.keys() & {*STORE_SERIES}:
-            for row in filter(table[column].__getitem__, own):
-                table.fault(row, column, f"'{name}' is no store: leave the cell empty")
+        for column in table.columns.keys() & DEVICE_COLUMNS.keys():
+            if not any(name in kind.of(case) for kind in DEVICE_COLUMNS[column]):
+                nouns = " or ".join(kind.noun for kind in DEVICE_COLUMNS[column])
+                for row in filter(table[column].__getitem__, own):
+                    table.fault(row, column, f"'{name}' is no {nouns}: leave the cell empty")
     return rows

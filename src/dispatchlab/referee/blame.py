@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr.visitor import identify_variables
 
 from dispatchlab.case import Schedule
+from dispatchlab.case.devices import sources
 from dispatchlab.modelling.transformation import transform
 from dispatchlab.referee.judging import MARGIN, Finding, clear_violations
 from dispatchlab.referee.trial import RaisedError, Series, Trial
@@ -30,7 +31,7 @@ def rows_behind(finding: Finding) -> list[Row]:
             return _broken_rows(trial, held)
         if finding.kind == "lets_in":
             first = clear_violations(truth)[0]
-            unit = first.where if first.where in (*trial.case.units, *trial.case.storage) else None
+            unit = first.where if first.where in sources(trial.case) else None
             # A stop is judged by the output of the period before it.
             periods = {first.period, first.period - first.rule.startswith("shutdown")}
             rows = [_row(row) for row in _own_rows(trial) if _touches(row, unit, periods)]

@@ -13,6 +13,7 @@ from math import ceil, isfinite
 from typing import Any
 
 from dispatchlab.case import Case, Unit
+from dispatchlab.case.devices import devices, with_each_device
 from dispatchlab.errors import InputError
 
 Change = Callable[[], Case]
@@ -58,9 +59,10 @@ def _changes(case: Case) -> Iterator[Change]:
     yield from (partial(case.window, 1, end) for end in range(1, last))
     if last > 1 and any(map(any, case.demand.values())):
         yield partial(case.window, last, last)
-    for table in ("storage", "contingencies"):
-        for name in (own := getattr(case, table)):
-            yield partial(replace, case, **{table: {k: v for k, v in own.items() if k != name}})
+    yield from (partial(_with_device, case, name, None) for name in devices(case))
+    for name in case.contingencies:
+        others = {k: v for k, v in case.contingencies.items() if k != name}
+        yield partial(replace, case, contingencies=others)
     yield from (partial(replace, case, ties=ties) for ties in _one_fewer(case.ties))
     for setting in (field for field in fields(case) if field.name in SETTINGS):
         yield partial(replace, case, **{setting.name: setting.default})
@@ -69,9 +71,13 @@ def _changes(case: Case) -> Iterator[Change]:
             if len(alike := _changed_alike(case, unit, simpler)) > 1:
                 yield partial(replace, case, units={**case.units, **alike})
             yield partial(replace, case, units={**case.units, g: simpler})
-    for s, store in case.storage.items():
-        yield from (partial(replace, case, storage={**case.storage, s: x}) for x in _simpler(store))
+    for name, device in devices(case).items():
+        yield from (partial(_with_device, case, name, simpler) for simpler in _simpler(device))
     yield from (partial(replace, case, ties=ties) for ties in _one_simpler(case.ties))
+
+
+def _with_device(case: Case, name: str, device: Any) -> Case:
+    return replace(case, **with_each_device(case, lambda _, g, own: device if g == name else own))
 
 
 def _without_unit(case: Case, name: str) -> Case:

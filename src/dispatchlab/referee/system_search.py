@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from random import Random
+from typing import Any
 
 import numpy as np
 
@@ -57,9 +58,15 @@ def _another(entrant: Entrant) -> str:
 def _between(one: Schedule, other: Schedule, rng: Random) -> Schedule:
     """It need not be valid: it may lie in a prohibited zone, or charge and discharge at once."""
     share = rng.choice([0.2, 0.5, 0.7])
-    mixed = {
-        name: share * getattr(one, name) + (1 - share) * getattr(other, name)
-        for name in ("output", "flows", "storage_output", "charge", "energy")
-        if getattr(one, name) is not None
-    }
-    return replace(one, on=one.on | other.on, segment=None, **mixed)
+
+    def mixed(ours: Any, theirs: Any) -> Any:
+        return None if ours is None else share * ours + (1 - share) * theirs
+
+    return replace(
+        one,
+        output=mixed(one.output, other.output),
+        on=one.on | other.on,
+        series={name: mixed(own, other.series[name]) for name, own in one.series.items()},
+        flows=mixed(one.flows, other.flows),
+        segment=None,
+    )

@@ -187,7 +187,7 @@ class Trial:
         m, values = self.m, values.round(9) + 0.0
         periods = len(self.case.periods)
         series = {name: values[at].reshape(-1, periods) for name, at in self.places.items()}
-        schedule = Schedule(series["output"], series["on"] > 0.5, np.zeros((0, periods)))
+        schedule = Schedule(series["output"], series["on"] > 0.5)
         if not (m.approximations or self.case.ties or self.case.storage):
             return Point(series, schedule, cost, True)
         self.load()
@@ -206,8 +206,8 @@ class Trial:
 def held_at(case: Case, schedule: Schedule) -> dict[str, Floats]:
     """The series that settle a schedule. The flows on lines follow from them."""
     held = {"on": schedule.on.astype(float), "output": schedule.output}
-    if schedule.charge is not None and case.storage:
-        held |= {"charge": schedule.charge, "discharge": schedule.storage_output + schedule.charge}
+    if (charge := schedule.series.get("charge")) is not None:
+        held |= {"charge": charge, "discharge": schedule.series["storage_output"] + charge}
     if schedule.flows is not None and case.ties:
         held["flow"] = schedule.flows[[not tie.is_line for tie in case.ties]]
     return held

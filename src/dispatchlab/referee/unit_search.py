@@ -60,7 +60,7 @@ def _judged(entrant: Entrant, case: Case, held: Series) -> Finding | None:
 
 
 def _schedule(on: Floats, output: Floats) -> Schedule:
-    return Schedule(output, on > 0.5, np.zeros((0, on.shape[1])))
+    return Schedule(output, on > 0.5)
 
 
 class _Search:

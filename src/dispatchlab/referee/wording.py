@@ -122,8 +122,8 @@ def _schedule(result: Result) -> list[list[object]]:
     if result.case.problem == "commitment":
         rows += [[f"{g} on", *map(int, on)] for g, on in document["commitment"].items()]
     rows += [[f"{name} MW", *mw] for name, mw in document["dispatch"].items()]
-    for s, series in (document["storage"] or {}).items():
-        rows += [[f"{s} {name}", *values] for name, values in series.items()]
+    for tables in (result.devices or {}).values():
+        rows += [[f"{g} {key}", *own[key]] for g, own in tables.items() for key in own]
     flows = document["flows"] or ()
     return rows + [[f"{tie['from_area']} to {tie['to_area']}", *tie["mw"]] for tie in flows]
 

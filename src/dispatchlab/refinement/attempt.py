@@ -9,6 +9,7 @@ from typing import NamedTuple
 import pyomo.environ as pyo
 
 from dispatchlab.case import Schedule
+from dispatchlab.case.devices import kinds_in
 from dispatchlab.case.price_table import PriceTable
 from dispatchlab.errors import InputError
 from dispatchlab.formulations.formulation import Formulation
@@ -19,7 +20,6 @@ from dispatchlab.refinement.loop import Incumbent, Refinement, Search
 from dispatchlab.refinement.prices import prices_of
 from dispatchlab.refinement.redispatch import with_grace
 from dispatchlab.refinement.scenario_prices import scenario_prices
-from dispatchlab.refinement.stored_energy import keep_stored_energy
 from dispatchlab.refinement.trace import Trace
 from dispatchlab.solvers.catalogue import solver_named
 from dispatchlab.solvers.request import Ending, Request
@@ -136,9 +136,10 @@ def attempt(
             prices = scenario_prices(m, with_grace(request))
         else:
             prices = prices_of(m, held, with_grace(request)) if held else unpriced
-        if held and options.window and m.case.storage:
-            # What a window leaves in store is worth something to those that follow.
-            keep_stored_energy(loop, held)
+        for kind in kinds_in(m.case) if held and options.window else ():
+            # The state that a window leaves is worth something to those that follow.
+            if tie_break := kind.part("tie_break"):
+                tie_break(loop, held)
     has_bound = isfinite(loop.bound)
     counts = loop.size._asdict() if loop.size else {}
     counts |= {"nodes": loop.nodes, "rounds": loop.rounds}

@@ -16,10 +16,14 @@ from dispatchlab.modelling.context import context, scenario_blocks
 
 def values_of(m: pyo.Block, variable: Any) -> Floats:
     """A row for each value of the first index, and a column a period."""
-    if variable.ctype is pyo.Expression:
-        values = [pyo.value(member) for member in variable.values()]
+    return _table(m, list(variable.values()))
+
+
+def _table(m: pyo.Block, members: list[Any]) -> Floats:
+    if members and members[0].is_variable_type():
+        values = [member.value or 0.0 for member in members]
     else:
-        values = [member.value or 0.0 for member in variable.values()]
+        values = [pyo.value(member) for member in members]
     return np.array(values, dtype=float).reshape(-1, len(m.periods))
 
 
@@ -38,16 +42,15 @@ def read_schedule(m: pyo.Block) -> Schedule:
         on = np.ones_like(output)
         for g, t in shared.held_off():
             on[m.units.ord(g) - 1, t - 1] = 0
-    devices: dict[str, Any] = {k: values_of(m, own) for k, own in shared.device_series(m).items()}
     return Schedule(
         output=output,
         on=on > 0 if on.max() <= 1 else on.astype(int),
+        series={name: _table(m, own) for name, own in shared.device_series(m).items()},
         flows=values_of(m, m.flow),
         unserved=None if case.shed_price is None else values_of(m, m.unserved),
         surplus=None if case.surplus_price is None else values_of(m, m.surplus),
         reserves=_reserves(m) if has_products(case) else None,
         segment=_fuel_segments(m) if case.weighs_emission or shared.as_built else None,
-        **devices,
     )
 
 

@@ -71,5 +71,5 @@ def _values(m: pyo.Block, start: Schedule) -> Iterator[tuple[Any, float]]:
                 for part in terms_of(m, g, t):
                     yield part.indicator, bool(on) and part.k == ranks.index(min(ranks))
     for name, series in context(m).device_series(m).items():
-        if (values := getattr(start, name)) is not None:
-            yield from zip(series.values(), values.ravel().tolist(), strict=True)
+        if (values := start.series.get(name)) is not None:
+            yield from zip(series, values.ravel().tolist(), strict=True)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dispatchlab.case import Case, Floats
+from dispatchlab.case.devices import DEVICE_KINDS
 from dispatchlab.case.magnitudes import magnitudes
 from dispatchlab.case.price_table import PriceTable
 from dispatchlab.case.reserves import SPINNING
@@ -179,14 +180,22 @@ class Result:
         }
 
     @cached_property
+    def devices(self) -> "dict[str, dict[str, DataFrame]] | None":
+        """By table and then by device, the series that it has beside its output."""
+        if self.audit is None:
+            return None
+        nested = self._device_series().items()
+        return {table: self._tables(own or {}, "quantity") for table, own in nested}
+
+    @property
     def storage(self) -> "dict[str, DataFrame] | None":
         """By store, its charge and discharge in MW, and its energy after each period."""
-        return self._tables(series.storage, "quantity")
+        return None if self.devices is None else self.devices["storage"]
 
     @cached_property
     def reserves(self) -> "dict[str, DataFrame] | None":
         """By product, the MW of each unit or device that may hold it."""
-        return self._tables(series.reserves, "unit")
+        return self.audit and self._tables(series.reserves(self.case, self.audit), "unit")
 
     @cached_property
     def product_prices(self) -> "DataFrame | None":
@@ -300,7 +309,7 @@ class Result:
             "reserve_prices": self.reserve_prices,
             **{key: self.named_series(key) for key in ("product_prices", "shortfall", "overload")},
             "reserves": self.audit and series.reserves(self.case, self.audit),
-            "storage": self.audit and series.storage(self.case, self.audit),
+            **self._device_series(),
             **{
                 key: getattr(self, key)
                 for key in ("emission", "emission_bound", "emission_shadow_price")
@@ -353,13 +362,12 @@ class Result:
         named = self.named_series(key)
         return None if named is None else series.frame(self.case, named, named.values(), heading)
 
-    def _tables(
-        self, made: Callable[[Case, Audit], dict[str, series.Series]], heading: str
-    ) -> "dict[str, DataFrame] | None":
-        if self.audit is None:
-            return None
-        nested = made(self.case, self.audit).items()
-        return {name: series.frame(self.case, own, own.values(), heading) for name, own in nested}
+    def _tables(self, nested: dict[str, series.Series], heading: str) -> "dict[str, DataFrame]":
+        return {k: series.frame(self.case, own, own.values(), heading) for k, own in nested.items()}
+
+    def _device_series(self) -> dict[str, dict[str, series.Series] | None]:
+        kinds = (kind for kind in DEVICE_KINDS if len(kind.series) > 1)
+        return {k.table: self.audit and series.devices(self.case, self.audit, k) for k in kinds}
 
     def _paid_for_products(self) -> dict[str, Floats] | None:
         if self.price_table.products is not None or self.price_table.reserve is None:

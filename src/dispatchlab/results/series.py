@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dispatchlab.case import Case, Floats
+from dispatchlab.case.device_kind import DeviceKind
 from dispatchlab.case.devices import in_each_period, sources
 from dispatchlab.case.network_rules import tie_names
 from dispatchlab.case.reserves import SPINNING, offers
+from dispatchlab.readers.tables.devices import table_of
 from dispatchlab.verify import Audit
 
 if TYPE_CHECKING:
@@ -50,17 +52,15 @@ def by_name(rows: Mapping[str, Floats] | None) -> Series | None:
     return None if rows is None else {name: (row + 0.0).tolist() for name, row in rows.items()}
 
 
-def storage(case: Case, audit: Audit) -> dict[str, Series]:
-    net, charge, energy = (
-        audit.schedule.storage_output,
-        audit.schedule.charge,
-        audit.schedule.energy,
-    )
-    if charge is None or energy is None:
+def devices(case: Case, audit: Audit, kind: DeviceKind) -> dict[str, Series]:
+    """By device of this kind, what it has beside its output."""
+    if not kind.of(case):
         return {}
-    quantities = np.stack([charge, net + charge, energy], axis=1) + 0.0
-    rows = zip(case.storage, quantities, strict=True)
-    return {name: _named(("charge", "discharge", "energy"), own) for name, own in rows}
+    table = table_of(kind)
+    rows = np.stack(table.as_columns(audit.schedule.series), axis=1) + 0.0
+    return {
+        name: _named(table.columns(), own) for name, own in zip(kind.of(case), rows, strict=True)
+    }
 
 
 def reserves(case: Case, audit: Audit) -> dict[str, Series]:

@@ -65,8 +65,7 @@ def sweep(
         runs = _segment_runs(case, numbers, bool(percent or only), options)
     else:
         runs = [(parameter.step(case, Change(x, percent, only)), options) for x in numbers]
-    if vary == "storage-size":
-        attrs["notes"] += _gifts(case, only)
+    attrs["notes"] += parameter.notes(case, only)
 
     rows = []
     for x, result in zip(track(numbers), Workers(jobs, scheduler).solve(runs), strict=True):
@@ -107,18 +106,6 @@ def _numbers(values: Iterable[float]) -> list[float]:
     if not 1 <= len(given) <= MOST_VALUES or not all(isinstance(x, Real) for x in given):
         raise InputError(f"values must be from 1 to {MOST_VALUES:,} numbers")
     return [int(x) if float(x).is_integer() else float(x) for x in given]
-
-
-def _gifts(case: Case, only: Sequence[str]) -> list[str]:
-    """A larger store that may end emptier than it began saves money by that alone."""
-    return [
-        f"Store {name} may end with less energy than it starts with, and that free energy grows "
-        "with its size. To value the size alone, make it cyclic or give it a final_energy."
-        for name, store in case.storage.items()
-        if name in (only or case.storage)
-        and not store.cyclic
-        and store.starting_energy > max(store.energy_min, store.final_energy or 0)
-    ]
 
 
 def _segment_runs(

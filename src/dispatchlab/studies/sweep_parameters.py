@@ -4,9 +4,10 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from math import inf, isfinite
 
-from dispatchlab.case import Case, ExchangeLimits, Store, Tie
-from dispatchlab.case.devices import in_each_period
+from dispatchlab.case import Case, ExchangeLimits, Tie
+from dispatchlab.case.devices import DEVICE_KINDS, ByKinds, in_each_period
 from dispatchlab.case.features import (
+    CARRIERS,
     DETERMINISTIC,
     EFFICIENCY,
     LABELS,
@@ -21,7 +22,7 @@ from dispatchlab.errors import InputError, suggestion
 # A step must change every field that states its quantity, such as each limit of a tie.
 SCOPE = Scope(
     "a sweep",
-    handles=DETERMINISTIC | SCENARIOS | EFFICIENCY,
+    handles=DETERMINISTIC | CARRIERS | SCENARIOS | EFFICIENCY,
     ignores=LABELS,
 )
 
@@ -159,52 +160,6 @@ def _policy(case: Case, change: Change, what: str, own: float | None) -> float:
     return change.of(own or 0)
 
 
-def storage_size(case: Case, change: Change) -> Case:
-    """The least, the initial, the final and each period's energy keep their shares of the size.
-
-    A percentage also scales the power and the offers. The inflow is the river's, and stays.
-    """
-    if not case.storage:
-        raise InputError(f"storage-size cannot be varied: {case.name} has no table storage")
-    if change.value < 0:
-        raise InputError(f"storage-size must be 0 or more, not {change.value:g}")
-
-    def resized(store: Store) -> Store:
-        size = change.of(store.energy_max)
-
-        def share(mwh: float) -> float:
-            if store.energy_max or not mwh:
-                return size * (mwh / store.energy_max) if mwh else 0.0
-            if not change.percent:
-                raise InputError(
-                    "storage-size cannot be given in MWh for a store whose energy_max is only "
-                    "in its profile: give percentages, with --percent"
-                )
-            return change.of(mwh)
-
-        def power(mw: float) -> float:
-            return change.of(mw) if change.percent else mw
-
-        first, last = store.initial_energy, store.final_energy
-        profile = mapped(store.profile, "energy_min energy_max", share)
-        return replace(
-            store,
-            energy_max=size,
-            energy_min=share(store.energy_min),
-            initial_energy=None if first is None else share(first),
-            final_energy=None if last is None else share(last),
-            charge_max=power(store.charge_max),
-            discharge_max=power(store.discharge_max),
-            charge_min=power(store.charge_min),
-            discharge_min=power(store.discharge_min),
-            profile=mapped(profile, "charge_min charge_max discharge_min discharge_max", power),
-            offers=tuple(replace(offer, mw=power(offer.mw)) for offer in store.offers),
-        )
-
-    changed = {name: resized(case.storage[name]) for name in change.among(case.storage, "store")}
-    return replace(case, storage={**case.storage, **changed})
-
-
 def _require_limits(case: Case, change: Change, limits: list[float], kind: str) -> None:
     if not limits:
         raise InputError(f"the {kind} limit cannot be varied: {case.name} has no ties there")
@@ -212,7 +167,7 @@ def _require_limits(case: Case, change: Change, limits: list[float], kind: str) 
         raise InputError(f"{case.name} has no {kind} limit to take a percentage of")
 
 
-def _in_each(step: Callable[[Case, Change], Case]) -> Callable[[Case, Change], Case]:
+def in_each(step: Callable[[Case, Change], Case]) -> Callable[[Case, Change], Case]:
     """For a step that changes a series, which each scenario may state for itself."""
     return lambda case, change: in_each_scenario(case, lambda own: step(own, change))
 
@@ -224,28 +179,30 @@ class Parameter:
     label: str
     percent_label: str | None
     step: Callable[[Case, Change], Case] | None
+    # On the case, and the names that are to change.
+    notes: Callable[[Case, Sequence[str]], list[str]] = lambda case, only: []
 
 
-PARAMETERS = {
-    "demand": Parameter("Peak demand (MW)", "Demand (% of the case's)", demand),
-    "tie-limit": Parameter("Tie limit (MW)", "Tie limits (% of the case's)", tie_limit),
-    "exchange-limit": Parameter(
-        "Limit on net import and export (MW)", "Exchange limits (% of the case's)", exchange_limit
-    ),
-    "reserve": Parameter("Reserve (MW)", "Reserve (% of demand)", _in_each(reserve)),
-    "gcv": Parameter(
-        "Calorific value (in the unit of gcv_ref)",
-        "Calorific value (% of gcv_ref)",
-        calorific_value,
-    ),
-    "emission-cap": Parameter("Emission cap", "Emission cap (% of the case's)", emission_cap),
-    "emission-price": Parameter(
-        "Emission price", "Emission price (% of the case's)", emission_price
-    ),
-    "storage-size": Parameter(
-        "Size of each store (MWh)",
-        "Energy and power of stores (% of the case's)",
-        _in_each(storage_size),
-    ),
-    "segments": Parameter("Segments for each unit", None, None),
-}
+@ByKinds
+def PARAMETERS() -> dict[str, Parameter]:
+    return {
+        "demand": Parameter("Peak demand (MW)", "Demand (% of the case's)", demand),
+        "tie-limit": Parameter("Tie limit (MW)", "Tie limits (% of the case's)", tie_limit),
+        "exchange-limit": Parameter(
+            "Limit on net import and export (MW)",
+            "Exchange limits (% of the case's)",
+            exchange_limit,
+        ),
+        "reserve": Parameter("Reserve (MW)", "Reserve (% of demand)", in_each(reserve)),
+        "gcv": Parameter(
+            "Calorific value (in the unit of gcv_ref)",
+            "Calorific value (% of gcv_ref)",
+            calorific_value,
+        ),
+        "emission-cap": Parameter("Emission cap", "Emission cap (% of the case's)", emission_cap),
+        "emission-price": Parameter(
+            "Emission price", "Emission price (% of the case's)", emission_price
+        ),
+        **{k: v for kind in DEVICE_KINDS for k, v in (kind.part("sweeps") or {}).items()},
+        "segments": Parameter("Segments for each unit", None, None),
+    }

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from dispatchlab.case import Case, Floats, Schedule
 from dispatchlab.case.features import (
+    CARRIERS,
     DETERMINISTIC,
     EFFICIENCY,
     LABELS,
@@ -18,14 +19,13 @@ from dispatchlab.case.magnitudes import USUAL_TOLERANCE, magnitudes
 from dispatchlab.case.reserves import has_products
 from dispatchlab.case.scenarios import expectation, probabilities
 from dispatchlab.verify import costs, emissions, system_rules, unit_rules
-from dispatchlab.verify.devices import check_devices
+from dispatchlab.verify.devices import carrier_violations, completed, device_checks
 from dispatchlab.verify.history import column, history
 from dispatchlab.verify.profiles import profiles
 from dispatchlab.verify.reserve_completion import with_reserves
 from dispatchlab.verify.reserves import Reserves
 from dispatchlab.verify.scenarios import anticipation_violations, schedules_of
 from dispatchlab.verify.shapes import require_numbers
-from dispatchlab.verify.store_completion import with_stores
 from dispatchlab.verify.ties import check_ties
 from dispatchlab.verify.violation import Binding, Violation
 
@@ -33,7 +33,7 @@ from dispatchlab.verify.violation import Binding, Violation
 TOLERANCE = USUAL_TOLERANCE
 SCOPE = Scope(
     "the verifier",
-    handles=DETERMINISTIC | SCENARIOS,
+    handles=DETERMINISTIC | CARRIERS | SCENARIOS,
     ignores=LABELS | EFFICIENCY,
 )
 
@@ -42,8 +42,8 @@ SCOPE = Scope(
 class Audit:
     """What a schedule really costs, and the rules that it breaks.
 
-    `schedule` has its flows, charge, energy, and any surplus and reserves filled in. `costs` has a
-    value a period for each kind of cost, and `source_costs` a total for each unit and device.
+    `schedule` has its flows, its devices' series, and any surplus and reserves filled in. `costs`
+    has a value a period for each kind of cost, and `source_costs` a total for each source.
     `segment`, `reserve` and `emission` have a row a unit: the fuel segment in use, the most upward
     reserve that it can hold while on, and the mass that it emits. `tolerance` is None by default.
 
@@ -87,12 +87,13 @@ def audit(case: Case, schedule: Schedule, tolerance: float | None = None) -> Aud
     running = costs.running(case, schedule, hourly, tolerance)
     asked, tolerance = tolerance, magnitudes(case).tolerance if tolerance is None else tolerance
     reserve = unit_rules.available_reserve(case, schedule, past, hourly)
-    given, schedule = schedule, with_stores(case, schedule, tolerance)
-    products = Reserves(case, schedule, past, hourly) if has_products(case) else None
+    checks = device_checks(case, tolerance)
+    given, schedule = schedule, replace(schedule, series=completed(checks, schedule.series))
+    products = Reserves(case, schedule, past, hourly, checks) if has_products(case) else None
     if products:
         schedule = with_reserves(products, given, schedule, tolerance)
-    devices = check_devices(case, schedule, tolerance)
-    spare = system_rules.spare(case, schedule, devices.injection)
+    of_devices = np.vstack([running.cost[:0], *(check.costs(schedule.series) for check in checks)])
+    spare = system_rules.spare(case, schedule)
     may_dump = case.surplus_price is not None and schedule.surplus is None
     ties = check_ties(case, schedule.flows, spare, may_dump, tolerance)
     if may_dump:
@@ -101,7 +102,8 @@ def audit(case: Case, schedule: Schedule, tolerance: float | None = None) -> Aud
     found = [
         *unit_rules.output_violations(case, schedule, past, hourly, running.outside, tolerance),
         *unit_rules.status_violations(case, schedule, past, hourly),
-        *devices.violations,
+        *(broken for check in checks for broken in check.violations(schedule.series)),
+        *carrier_violations(case, schedule.series, tolerance),
         *system_rules.exchange_violations(case, spare, tolerance),
         *(
             products.violations(schedule, tolerance)
@@ -116,9 +118,9 @@ def audit(case: Case, schedule: Schedule, tolerance: float | None = None) -> Aud
         "shutdown": column(case, "shutdown_cost") * past.stops,
     }
     by_period = {kind: cost.sum(axis=0) for kind, cost in by_unit.items()}
-    by_period["running"] += hours * devices.cost.sum(axis=0)
+    by_period["running"] += hours * of_devices.sum(axis=0)
     unit_costs = np.sum(list(by_unit.values()), axis=(0, 2))
-    source_costs = np.append(unit_costs, devices.cost @ hours)
+    source_costs = np.append(unit_costs, of_devices @ hours)
     by_period |= {"transfer": ties.cost, "unserved": np.zeros(len(case.periods))}
     if schedule.unserved is not None:
         found += system_rules.shedding_violations(case, schedule.unserved, tolerance)

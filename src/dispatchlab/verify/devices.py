@@ -1,64 +1,98 @@
-"""One check for each kind of device."""
+"""The check of a kind of device, and the balances of the carriers other than power."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 import numpy as np
 
-from dispatchlab.case import Case, Floats, Schedule
-from dispatchlab.case.devices import DEVICE_KINDS, RENEWABLE, STORE, DeviceKind
-from dispatchlab.verify.stores import store_costs, store_violations
-from dispatchlab.verify.violation import Violation, violations
+from dispatchlab.case import Case, Floats
+from dispatchlab.case.device_kind import DeviceKind
+from dispatchlab.case.devices import kinds_in
+from dispatchlab.errors import InputError
+from dispatchlab.verify.program import Columns, Program
+from dispatchlab.verify.violation import Violation, literal, violations
+
+# A schedule's series by name. Each has a row for each device of its kind, and a column a period.
+Series = Mapping[str, Floats]
+# From the series so far and a program's solution, the series with what that has chosen.
+Choice = Callable[[Series, Floats], Series]
 
 
-class Checked(NamedTuple):
-    """The MW that devices put into their areas, and their cost per hour, with a row a device."""
+class DeviceCheck(ABC):
+    """For a case's devices of one kind. It reads their records, and nothing of their block."""
 
-    injection: Floats
-    cost: Floats
-    violations: list[Violation]
+    def __init__(self, kind: DeviceKind, case: Case, tolerance: float) -> None:
+        self.kind, self.case, self.tolerance = kind, case, tolerance
+        self.names, self.devices = list(kind.of(case)), list(kind.of(case).values())
+
+    @abstractmethod
+    def violations(self, series: Series) -> Iterable[Violation]: ...
+
+    def costs(self, series: Series) -> Floats:
+        """Per hour."""
+        return np.zeros(series[self.kind.output].shape)
+
+    def completed(self, given: Series) -> Series:
+        """With the series that the schedule leaves out. It always states the net output."""
+        return given
+
+    def rooms(self, way: str, series: Series, given: Series) -> Iterable[tuple[str, Floats, str]]:
+        """Each limit on the reserve up or down: its rule, its MW, and what follows "more than"."""
+        return ()
+
+    def undecided(self, given: Series) -> list[int]:
+        """The devices whose missing series are to be chosen together with their reserves."""
+        return []
+
+    def choice(self, program: Program, given: Series, held: Mapping[str, list[Columns]]) -> Choice:
+        """Add those to the program, where `held` has the reserves of each product, up and down."""
+        return lambda series, x: series
+
+    def column(self, field: str) -> Floats:
+        """A field of every device: one column, or one a period if it varies. None becomes NaN."""
+        is_profiled = field in self.kind.profiled and any(own.profile for own in self.devices)
+        if is_profiled or field in self.kind.per_period:
+            return np.array([self.row(at, field) for at in range(len(self.devices))])
+        return np.array([getattr(device, field) for device in self.devices], dtype=float)[:, None]
+
+    def row(self, at: int, field: str) -> Floats:
+        """A field of one device, with a value a period."""
+        device = self.devices[at]
+        own = getattr(device, field)
+        if field in self.kind.profiled and (series := getattr(device.profile, field, ())):
+            return np.array([own if value is None else value for value in series], dtype=float)
+        return np.full(len(self.case.periods), 0.0 if own == () else own, dtype=float)
+
+    def broken(
+        self, rule: str, excess: Floats, wording: str, tolerance: float | Floats | None = None
+    ) -> Iterator[Violation]:
+        """One for each `excess` above the tolerance. The wording follows the device's name."""
+        allowed = self.tolerance if tolerance is None else tolerance
+        subject = f"{literal(self.kind.noun)} {{name}}"
+        return violations(rule, excess, self.names, allowed, f"{subject} {wording}")
 
 
-def renewable_range(case: Case) -> tuple[Floats, Floats]:
-    plants, shape = case.renewables.values(), (len(case.renewables), len(case.periods))
-    return np.reshape([r.p_min for r in plants], shape), np.reshape(
-        [r.p_max for r in plants], shape
-    )
+def device_checks(case: Case, tolerance: float) -> list[DeviceCheck]:
+    return [kind.part("check")(kind, case, tolerance) for kind in kinds_in(case)]
 
 
-def renewables(case: Case, schedule: Schedule, tolerance: float) -> Checked:
-    mw, names = schedule.renewable_output, list(case.renewables)
-    p_min, p_max = renewable_range(case)
-    found: list[Violation] = []
-    for rule, excess, side in (("p_min", p_min - mw, "below"), ("p_max", mw - p_max, "above")):
-        wording = f"renewable {{name}} is {{amount}} MW {side} its {rule}"
-        found += violations(rule, excess, names, tolerance, wording)
-    cost = np.zeros(mw.shape)
-    for row, plant in enumerate(case.renewables.values()):
-        if plant.c1:
-            cost[row] = np.array(plant.c1) * mw[row]
-    return Checked(injection=mw, cost=cost, violations=found)
+def completed(checks: Iterable[DeviceCheck], series: Series) -> Series:
+    for check in checks:
+        series = {**series, **check.completed(series)}
+        for name in (name for name in check.kind.series if name not in series):
+            raise InputError(f"schedule: has no {name}: give it for each {check.kind.noun}")
+    return series
 
 
-def stores(case: Case, schedule: Schedule, tolerance: float) -> Checked:
-    mw = schedule.storage_output
-    if not case.storage:
-        return Checked(injection=mw, cost=np.zeros(mw.shape), violations=[])
-    found = list(store_violations(case, schedule, tolerance))
-    return Checked(injection=mw, cost=store_costs(case, schedule), violations=found)
-
-
-CHECKS: dict[DeviceKind, Callable[[Case, Schedule, float], Checked]] = {
-    RENEWABLE: renewables,
-    STORE: stores,
-}
-
-
-def check_devices(case: Case, schedule: Schedule, tolerance: float) -> Checked:
-    """All the kinds together, with a row for each of `devices(case)`."""
-    kinds = [CHECKS[kind](case, schedule, tolerance) for kind in DEVICE_KINDS]
-    return Checked(
-        injection=np.vstack([kind.injection for kind in kinds]),
-        cost=np.vstack([kind.cost for kind in kinds]),
-        violations=[violation for kind in kinds for violation in kind.violations],
-    )
+def carrier_violations(case: Case, series: Series, tolerance: float) -> Iterator[Violation]:
+    """In each area, what the devices inject of a carrier sums to zero."""
+    net: dict[str, Floats] = defaultdict(lambda: np.zeros((len(case.areas), len(case.periods))))
+    for kind in kinds_in(case):
+        for carrier, name in kind.carriers.items():
+            homes = [case.areas.index(device.area) for device in kind.of(case).values()]
+            np.add.at(net[carrier], homes, series[name])
+    for carrier, mw in net.items():
+        for excess, verb in ((-mw, "falls short of"), (mw, "exceeds")):
+            wording = f"{literal(carrier)} in area {{name}} {verb} its demand by {{amount}} MW"
+            yield from violations(f"{carrier}_balance", excess, case.areas, tolerance, wording)

@@ -1,6 +1,7 @@
 """Reserve products: the room that each source has for them, their requirements and their cost."""
 
 from collections.abc import Iterator, Mapping
+from itertools import accumulate, pairwise, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +9,9 @@ import numpy as np
 from dispatchlab.case import Case, Floats, Schedule
 from dispatchlab.case.devices import sources
 from dispatchlab.case.reserves import offers, products, served_by
-from dispatchlab.verify.devices import renewable_range
+from dispatchlab.verify.devices import DeviceCheck
 from dispatchlab.verify.history import History, column
 from dispatchlab.verify.profiles import Profiles
-from dispatchlab.verify.stores import store_column
 from dispatchlab.verify.unit_rules import available_reserve
 from dispatchlab.verify.violation import Violation, literal, violations
 
@@ -31,7 +31,14 @@ class Room(NamedTuple):
 class Reserves:
     """What a case and a schedule's outputs allow. Arrays have a row for each of `sources(case)`."""
 
-    def __init__(self, case: Case, schedule: Schedule, past: History, hourly: Profiles) -> None:
+    def __init__(
+        self,
+        case: Case,
+        schedule: Schedule,
+        past: History,
+        hourly: Profiles,
+        checks: list[DeviceCheck],
+    ) -> None:
         self.case, self.past, self.hourly = case, past, hourly
         self.products, self.names = products(case), list(sources(case))
         self.up = [p for p, product in self.products.items() if product.direction == "up"]
@@ -39,7 +46,8 @@ class Reserves:
         self.serving = {
             p: [q for q in self.products if p in served_by(q, self.products)] for p in self.products
         }
-        self.stores = slice(len(self.names) - len(case.storage), len(self.names))
+        ends = accumulate((len(check.names) for check in checks), initial=len(case.units))
+        self.rows = dict(zip(checks, starmap(slice, pairwise(ends)), strict=True))
         online = np.vstack([schedule.on, np.ones(schedule.device_output.shape, dtype=bool)])
         self.offered: dict[str, Floats] = {}
         self.price: dict[str, Floats] = {}
@@ -52,9 +60,9 @@ class Reserves:
             self.offered[p] = np.asarray(np.where(online, mw, offline_mw), dtype=float)
             self.price[p] = price
 
-    def rooms(self, schedule: Schedule) -> Iterator[Room]:
+    def rooms(self, schedule: Schedule, given: Schedule) -> Iterator[Room]:
         """No room is below 0: an output beyond its limit is a violation of its own."""
-        for room in (*self._of_units(schedule), *self._of_devices(schedule)):
+        for room in (*self._of_units(schedule), *self._of_devices(schedule, given)):
             if room.products and room.mw.size:
                 yield room._replace(mw=np.maximum(room.mw, 0.0))
 
@@ -80,34 +88,12 @@ class Reserves:
             wording = f"unit {{name}} holds {{amount}} MW more {what}"
             yield Room(rule, group, slice(len(on)), np.where(applies, most, np.inf), wording)
 
-    def _of_devices(self, schedule: Schedule) -> Iterator[Room]:
-        case, net, energy = self.case, schedule.storage_output, schedule.energy
-        assert energy is not None
-        plants, mw = slice(len(case.units), self.stores.start), schedule.renewable_output
-        p_min, p_max = renewable_range(case)
-        left = (energy - store_column(case, "energy_min")) / case.hours_per_period
-        space = (store_column(case, "energy_max") - energy) / case.hours_per_period
-        for way, group, of_plant, power, backed in (
-            (
-                "up",
-                self.up,
-                p_max - mw,
-                store_column(case, "discharge_max") - net,
-                left * store_column(case, "discharge_efficiency"),
-            ),
-            (
-                "down",
-                self.down,
-                mw - p_min,
-                store_column(case, "charge_max") + net,
-                space / store_column(case, "charge_efficiency"),
-            ),
-        ):
-            rule, holds = f"reserve_{way}", f"{{name}} holds {{amount}} MW more {way}ward reserve"
-            yield Room(rule, group, plants, of_plant, f"renewable {holds} than it has room for")
-            yield Room(rule, group, self.stores, power, f"store {holds} than its power allows")
-            wording = f"store {holds} than its energy allows"
-            yield Room("reserve_energy", group, self.stores, backed, wording)
+    def _of_devices(self, schedule: Schedule, given: Schedule) -> Iterator[Room]:
+        for way, group in (("up", self.up), ("down", self.down)):
+            holds = f"{{name}} holds {{amount}} MW more {way}ward reserve than"
+            for check, rows in self.rows.items():
+                for rule, mw, what in check.rooms(way, schedule.series, given.series):
+                    yield Room(rule, group, rows, mw, f"{literal(check.kind.noun)} {holds} {what}")
 
     def shortfall(self, held: Held) -> dict[str, Floats]:
         total = {p: mw.sum(axis=0) for p, mw in held.items()}
@@ -127,7 +113,7 @@ class Reserves:
             for excess, how in ((-mw, "below 0"), (mw - self.offered[p], "beyond what it offers")):
                 wording = f"{{name}} holds {{amount}} MW of reserve {literal(p)} {how}"
                 yield from violations("offer", excess, self.names, tolerance, wording)
-        for room in self.rooms(schedule):
+        for room in self.rooms(schedule, schedule):
             excess = sum(held[p][room.rows] for p in room.products) - room.mw
             yield from violations(room.rule, excess, self.names[room.rows], tolerance, room.wording)
         for p, short in self.shortfall(held).items():

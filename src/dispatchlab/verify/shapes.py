@@ -3,7 +3,7 @@
 import numpy as np
 
 from dispatchlab.case import Case, Schedule
-from dispatchlab.case.devices import DEVICE_KINDS, sources
+from dispatchlab.case.devices import DEVICE_KINDS, kinds_in, sources
 from dispatchlab.case.reserves import products
 from dispatchlab.errors import InputError, suggestion
 
@@ -13,13 +13,21 @@ def require_numbers(case: Case, schedule: Schedule) -> None:
     rows = {
         "output": case.units,
         "on": case.units,
-        **{name: kind.of(case) for kind in DEVICE_KINDS for name in kind.series},
         "flows": case.ties,
         "unserved": case.areas,
         "surplus": case.areas,
         "segment": case.units,
     }
     arrays = [(name, getattr(schedule, name), len(owners)) for name, owners in rows.items()]
+    counts = {name: len(kind.of(case)) for kind in DEVICE_KINDS for name in kind.series}
+    for name, stated in schedule.series.items():
+        if name not in counts:
+            raise InputError(
+                f"schedule: no device has a series '{name}': {suggestion(name, counts)}"
+            )
+        arrays.append((name, stated, counts[name]))
+    for kind in (kind for kind in kinds_in(case) if kind.output not in schedule.series):
+        raise InputError(f"schedule: has no {kind.output}: give it for each {kind.noun}")
     for p, held in (schedule.reserves or {}).items():
         if p not in (known := products(case)):
             cure = suggestion(p, known) if known else "leave the reserves out"

@@ -18,13 +18,13 @@ def losses(case: Case, output: Floats) -> Floats:
     return loss
 
 
-def spare(case: Case, schedule: Schedule, from_devices: Floats) -> Floats:
+def spare(case: Case, schedule: Schedule) -> Floats:
     """What each area has left to export after its demand, its losses and any stated surplus."""
     row = {area: a for a, area in enumerate(case.areas)}
     left: Floats = -np.array(list(case.demand.values()), dtype=float)
     left -= losses(case, schedule.output)
     home = [row[source.area] for source in sources(case).values()]
-    np.add.at(left, home, np.vstack([schedule.output, from_devices]))
+    np.add.at(left, home, schedule.source_output)
     if schedule.surplus is not None:
         left -= schedule.surplus
     return left if schedule.unserved is None else left + schedule.unserved

@@ -48,7 +48,7 @@ def nonconvex_case(seed):
 
 def verified(case, vector):
     output = vector.reshape(len(case.periods), -1).T
-    return audit(case, Schedule(output, np.ones(output.shape, bool), output[:0]))
+    return audit(case, Schedule(output, np.ones(output.shape, bool)))
 
 
 def population(case, evaluate, random):

@@ -56,7 +56,7 @@ def test_any_few_of_many_units_differ_and_keep_their_colours():
     case = dl.fleet(60, 2)
     chosen = list(case.units)[::10]
     output = np.array([[unit.p_min * (g in chosen)] * 2 for g, unit in case.units.items()])
-    result = dl.verify_schedule(case, Schedule(output, output > 0, np.zeros((0, 2))))
+    result = dl.verify_schedule(case, Schedule(output, output > 0))
     stack = in_legend(result.plot())
     assert len(set(stack.values())) == 6
     assert in_legend(result.plot("curves", units=chosen[::-1])) == stack

@@ -54,7 +54,7 @@ def printed(parts, width=100):
 
 def at_minimum(case):
     output = np.array([[unit.p_min] * len(case.periods) for unit in case.units.values()])
-    return dl.verify_schedule(case, Schedule(output, output > 0, np.zeros((0, len(case.periods)))))
+    return dl.verify_schedule(case, Schedule(output, output > 0))
 
 
 def test_the_page_has_a_grid_and_notes_under_a_heading_and_the_file_stays_a_list(tmp_path):

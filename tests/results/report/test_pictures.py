@@ -82,7 +82,7 @@ def test_progress_ends_at_the_published_optimum():
 def test_900_units_come_to_a_few_bands_that_add_up():
     case = dl.fleet(900, 6)
     output = np.array([[unit.p_min] * 6 for unit in case.units.values()])
-    result = dl.verify_schedule(case, Schedule(output, output > 0, np.zeros((0, 6))))
+    result = dl.verify_schedule(case, Schedule(output, output > 0))
     stack = result.plot().axes[0]
     assert len(legend_of(stack)) <= 8
     assert sum(int(name.split()[0]) for name in legend_of(stack)[1:]) == 900

@@ -120,7 +120,7 @@ def respond(case, energy, reserve, calls=0):
 
 def require_a_true_schedule(case, found, energy, reserve):
     """The verifier passes it, and finds the cost and the reserve that the programme claims."""
-    checked = audit(case, Schedule(found.output, found.on, np.zeros((0, len(energy)))), 1e-8)
+    checked = audit(case, Schedule(found.output, found.on), 1e-8)
     assert {violation.rule for violation in checked.violations} <= {"balance", "reserve"}
     assert found.reserve == pytest.approx(checked.reserve, abs=1e-8)
     revenue = case.hours_per_period * (found.output @ energy + checked.reserve @ reserve)

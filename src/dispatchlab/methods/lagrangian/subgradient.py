@@ -5,6 +5,7 @@ from math import inf
 import numpy as np
 
 from dispatchlab.case import Case, Floats
+from dispatchlab.case.devices import bids
 from dispatchlab.case.magnitudes import magnitudes
 from dispatchlab.strategies.lagrangian_dual.fleet import Fleet
 from dispatchlab.strategies.lagrangian_dual.market import merit_order_prices
@@ -32,8 +33,8 @@ class Subgradient:
         self.bound, self.length, self.idle = -inf, 1.0, 0
         # Whatever gives power at a price of its own: its least MW, its most, and that price.
         self.offers = [
-            (np.array(plant.p_min), np.array(plant.p_max), hours * np.array(plant.c1 or 0.0))
-            for plant in case.renewables.values()
+            (np.array(bid.least), np.array(bid.most), hours * np.array(bid.price))
+            for bid in bids(case).values()
         ]
         if case.shed_price is not None:
             self.offers.append((none, np.maximum(demand, 0), hours * np.array(case.shed_price)))

@@ -9,10 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from dispatchlab.case import Case, Floats, Tie
+from dispatchlab.case import Case, Floats, Store, Tie
 from dispatchlab.case.faults import InvalidCaseError, shortened
 from dispatchlab.case.quantities import size_objection
-from dispatchlab.case.system import Store
 from dispatchlab.errors import InputError
 from dispatchlab.readers.packed import suffix_of
 from dispatchlab.readers.pypsa import branches, storage

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dispatchlab.case import Floats
-from dispatchlab.case.system import Store, StoreProfile
+from dispatchlab.case import Floats, Store, StoreProfile
 from dispatchlab.readers.pypsa.network import Flags, Network, Table, Version, listed
 from dispatchlab.readers.pypsa.ranges import departures, pinned, rated, set_points
 from dispatchlab.readers.pypsa.snapshots import Clock

@@ -5,13 +5,11 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from math import inf
 
-from dispatchlab.case.devices import DEVICE_KINDS
+from dispatchlab.case.devices import SOURCES
 from dispatchlab.case.system import ExchangeLimits
 from dispatchlab.readers.tables.spellings import squeezed
 from dispatchlab.readers.tables.system import only_rows
 from dispatchlab.readers.tables.table import Table
-
-SOURCES = ("units", *(kind.table for kind in DEVICE_KINDS))
 
 
 def area_mentions(tables: Mapping[str, Table]) -> Counter[str]:

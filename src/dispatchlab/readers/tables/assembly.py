@@ -7,7 +7,7 @@ from math import fsum
 from typing import Any
 
 from dispatchlab.case import Case
-from dispatchlab.case.devices import DEVICE_KINDS
+from dispatchlab.case.devices import DEVICE_KINDS, SOURCES, device_fields
 from dispatchlab.case.durations import exact_period
 from dispatchlab.case.faults import Fault, InvalidCaseError, shortened
 from dispatchlab.case.quantities import NOT_A_NUMBER, size_objection
@@ -17,14 +17,14 @@ from dispatchlab.case.unit import DEFAULT_AREA
 from dispatchlab.errors import InputError
 from dispatchlab.readers.tables import networks, profiles, reserves, system, tie_profiles
 from dispatchlab.readers.tables.areas import (
-    SOURCES,
     area_mentions,
     areas_without_demand,
     demand_of_areas,
     read_exchange_limits,
 )
-from dispatchlab.readers.tables.catalogue import DEVICE_TABLES, SCHEMAS, WIDE_TABLES
+from dispatchlab.readers.tables.catalogue import SCHEMAS, WIDE_TABLES
 from dispatchlab.readers.tables.cures import Choices
+from dispatchlab.readers.tables.devices import table_of
 from dispatchlab.readers.tables.empty_costs import leaves_zeros_empty
 from dispatchlab.readers.tables.frames import demand_grid, frame_grid
 from dispatchlab.readers.tables.parsing import parse
@@ -41,13 +41,9 @@ from dispatchlab.readers.tables.units import offer_numbers, read_units
 
 _NAMING_UNITS = ("zones", "curves", "startups", "profiles", "offers")
 # What a column may be at odds with, in a period that states only the other.
-_HELD_AGAINST = {
-    **{f"{name}_min": (f"{name}_max",) for name in ("energy", "charge", "discharge")},
-    "forced_flow": ("reverse_limit", "limit"),
-}
+_HELD_AGAINST = {"forced_flow": ("reverse_limit", "limit")}
 # What is said of an unknown table that the answer is likely to depend on.
 _NEEDED_TABLE = re.compile("did you mean|'[^']*(?:cost|fuel|price|load|demand)", re.IGNORECASE)
-_TABLE_KEYWORDS = {table.replace("-", "_"): table for table in WIDE_TABLES}
 
 
 def assemble(
@@ -121,7 +117,8 @@ def assemble_frames(
     make: Callable[..., Case], name: str, frames: Mapping[str, Any], settings: Mapping[str, object]
 ) -> Case:
     """What `Case.from_frames` does. A table that it has no parameter for is among the keywords."""
-    keywords = {key: _TABLE_KEYWORDS.get(key, key) for key in settings}
+    wide = {table.replace("-", "_"): table for table in WIDE_TABLES}
+    keywords = {key: wide.get(key, key) for key in settings}
     given = {keywords[key]: value for key, value in settings.items() if value is not None}
     frames = {**frames, **{key: frame for key, frame in given.items() if key in SCHEMAS}}
     report = Report()
@@ -289,7 +286,7 @@ def _fields(tables: Mapping[str, Table], horizon: Horizon, hours: float) -> dict
     units = read_units(tables, default_area)
     # Without the demand's periods, there is nothing to check a device's against.
     devices = {
-        kind.table: dict(DEVICE_TABLES[kind].read(tables[kind.table], horizon, default_area))
+        kind.table: table_of(kind).read(tables[kind.table], horizon, default_area)
         for kind in (DEVICE_KINDS if table.usable else ())
     }
     sources = {"units": units, **devices}
@@ -298,7 +295,8 @@ def _fields(tables: Mapping[str, Table], horizon: Horizon, hours: float) -> dict
     if table.usable:
         ties = tie_profiles.with_profiles(ties, tables["tie_profiles"], horizon)
     return {
-        **sources,
+        "units": units,
+        **device_fields(devices),
         "demand": demand,
         "reserve": reserve,
         "weights": weights,
@@ -329,6 +327,7 @@ def _profiles_and_reserves(
 def _series_cell(fault: Fault, table: Table) -> tuple[Origin, int | None, str] | None:
     """The series, the row and the quantity that state what is at fault."""
     columns = (fault.column, *_HELD_AGAINST.get(fault.column, ()))
+    columns += (re.sub("_min$", "_max", fault.column),)
     origins = {c: own for c in columns if (own := table.series_origins.get((fault.key or "", c)))}
     for column, origin in origins.items():
         for row in origin.rows[fault.item : fault.item + 1 if fault.in_period else None]:

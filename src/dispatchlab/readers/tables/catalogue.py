@@ -1,44 +1,27 @@
-"""Every table of a case. A kind of device brings its own, in one file."""
+"""Every table of a case. A kind of device brings its own."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
-
-from dispatchlab.case.devices import DEVICE_KINDS, RENEWABLE, STORE
-from dispatchlab.readers.tables import (
-    networks,
-    profiles,
-    renewables,
-    reserves,
-    storage,
-    tie_profiles,
-)
-from dispatchlab.readers.tables.periods import Horizon
+from dispatchlab.case.devices import DEVICE_KINDS, ByKinds
+from dispatchlab.readers.tables import networks, profiles, reserves, tie_profiles
+from dispatchlab.readers.tables.devices import table_of
 from dispatchlab.readers.tables.schema import FIXED_SCHEMAS, Schema
-from dispatchlab.readers.tables.table import Table
 
 
-class DeviceTable(NamedTuple):
-    """`read` is given the default area. `rows` states one device, apart from its name and area.
-
-    `wide` has the columns that may be a table of their own, with a column for each device.
-    """
-
-    schema: Schema
-    read: Callable[[Table, Horizon, str], Mapping[str, Any]]
-    rows: Callable[[Any, Sequence[object]], Iterable[Mapping[str, object]]]
-    wide: Mapping[str, Schema] = {}
+@ByKinds
+def WIDE_TABLES() -> dict[str, Schema]:
+    wide = {kind.table: table_of(kind).wide() for kind in DEVICE_KINDS}
+    wide["profiles"] = profiles.wide_schemas()
+    return {f"{table}-{key}": schema for table, own in wide.items() for key, schema in own.items()}
 
 
-DEVICE_TABLES = {
-    RENEWABLE: DeviceTable(renewables.SCHEMA, renewables.read, renewables.rows, renewables.WIDE),
-    STORE: DeviceTable(storage.SCHEMA, storage.read, storage.rows),
-}
-WIDE_TABLES = {
-    f"{kind.table}-{column}": schema
-    for kind in DEVICE_KINDS
-    for column, schema in DEVICE_TABLES[kind].wide.items()
-}
-WIDE_TABLES |= {f"profiles-{column}": schema for column, schema in profiles.WIDE.items()}
-SCHEMAS = FIXED_SCHEMAS | {kind.table: DEVICE_TABLES[kind].schema for kind in DEVICE_KINDS}
-SCHEMAS |= {"profiles": profiles.SCHEMA, **reserves.SCHEMAS, **networks.SCHEMAS}
-SCHEMAS |= {"tie_profiles": tie_profiles.SCHEMA, **WIDE_TABLES}
+@ByKinds
+def SCHEMAS() -> dict[str, Schema]:
+    schemas = FIXED_SCHEMAS | {kind.table: table_of(kind).schema() for kind in DEVICE_KINDS}
+    schemas |= {"profiles": profiles.schema(), **reserves.SCHEMAS, **networks.SCHEMAS}
+    return schemas | {"tie_profiles": tie_profiles.SCHEMA, **WIDE_TABLES}
+
+
+@ByKinds
+def OWNERS() -> dict[str, str]:
+    """The tables that may name scenarios, and the column that says whose series a row is in."""
+    devices = {kind.table: "unit" for kind in DEVICE_KINDS if SCHEMAS[kind.table].has("scenario")}
+    return {"demand": "area", **devices, "profiles": "unit", "requirements": "product"}

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from math import inf
 
-from dispatchlab.case.devices import AnyCase
+from dispatchlab.case.device_kind import AnyCase
 from dispatchlab.case.system import Interface, Tie
 from dispatchlab.readers.tables.schema import Schema
 from dispatchlab.readers.tables.spellings import squeezed

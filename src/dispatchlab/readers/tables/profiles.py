@@ -1,11 +1,11 @@
-"""The tables of profiles, both ways: what changes by period for a unit or a store."""
+"""The tables of profiles, both ways: what changes by period for a unit or a device."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import fields, replace
 from typing import Any, NamedTuple
 
-from dispatchlab.case.devices import AnyCase
-from dispatchlab.case.system import StoreProfile
+from dispatchlab.case.device_kind import AnyCase
+from dispatchlab.case.devices import DEVICE_KINDS, KIND_OF_TABLE, SOURCES, ByKinds, kinds_in
 from dispatchlab.case.unit import Profile
 from dispatchlab.readers.tables.periods import Horizon
 from dispatchlab.readers.tables.positions import periods_by_position
@@ -13,17 +13,41 @@ from dispatchlab.readers.tables.schema import Schema
 from dispatchlab.readers.tables.sparse import rows_by_period, sparse_periods
 from dispatchlab.readers.tables.table import Origin, Table
 
-INFLOW = "inflow"
 OF_UNITS = tuple(field.name for field in fields(Profile))
-OF_STORES = tuple(field.name for field in fields(StoreProfile))
-COLUMNS = (*OF_UNITS, INFLOW, *OF_STORES)
-SCHEMA = Schema(("unit",), ("period", "scenario", *COLUMNS), is_sparse=True)
-WIDE = {key: Schema((), ("period", "scenario"), wide=key, is_sparse=True) for key in COLUMNS}
-_ELSEWHERE = {
-    "units": "is a thermal unit, and only a store has a profile of {}: remove it",
-    "storage": "is a store, and only a thermal unit has a profile of {}: remove it",
-    "renewables": "is a renewable: give its series in the table renewables",
-}
+_KEYS = ("period", "scenario")
+
+
+@ByKinds
+def COLUMNS_OF() -> dict[str, tuple[str, ...]]:
+    """By table. A kind of device that has a profile states all of its series here."""
+    devices = {k.table: (*k.per_period, *k.profiled) for k in DEVICE_KINDS if k.profile}
+    return {"units": OF_UNITS, **devices}
+
+
+def schema() -> Schema:
+    return Schema(("unit",), (*_KEYS, *_columns()), quantities=_quantities(), is_sparse=True)
+
+
+def wide_schemas() -> dict[str, Schema]:
+    return {key: replace(schema(), required=(), optional=_KEYS, wide=key) for key in _columns()}
+
+
+def _columns() -> tuple[str, ...]:
+    return tuple(dict.fromkeys(key for own in COLUMNS_OF.values() for key in own))
+
+
+def _quantities() -> dict[str, str]:
+    kinds = (kind for kind in DEVICE_KINDS if kind.profile)
+    return {
+        key: k.quantity(key) for k in kinds for key in COLUMNS_OF[k.table] if key not in OF_UNITS
+    }
+
+
+def _elsewhere(table: str, column: str) -> str:
+    if table not in COLUMNS_OF:
+        return f"is a {SOURCES[table]}: give its series in the table {table}"
+    owners = " or a ".join(SOURCES[key] for key, own in COLUMNS_OF.items() if column in own)
+    return f"is a {SOURCES[table]}, and only a {owners} has a profile of {column}: remove it"
 
 
 class _Series(NamedTuple):
@@ -43,12 +67,12 @@ class _Series(NamedTuple):
 def add_profiles(
     table: Table, horizon: Horizon, sources: Mapping[str, dict[str, Any]], kinds: Mapping[str, str]
 ) -> None:
-    """Give the units and stores their series. `kinds` has the table of each name."""
+    """Give the units and devices their series. `kinds` has the table of each name."""
     stated: dict[str, dict[str, tuple[Any, ...]]] = {}
     for found in _all_series(table, horizon, kinds):
         name, column, first, _, origin = found
-        if kinds[name] != ("units" if column in OF_UNITS else "storage"):
-            cause = _ELSEWHERE[kinds[name]].format(column)
+        if column not in COLUMNS_OF.get(kinds[name], ()):
+            cause = _elsewhere(kinds[name], column)
             origin.table.fault(first, origin.column, f"'{name}' {cause}")
         elif (other := table.series_origins.setdefault((name, column), origin)) is not origin:
             cause = f"the {column} of '{name}' is also in {other.table.source}: give it once"
@@ -56,16 +80,16 @@ def add_profiles(
         else:
             stated.setdefault(name, {})[column] = found.by_period
     for name, series in stated.items():
-        records = sources[kinds[name]]
-        if inflow := series.pop(INFLOW, ()):
-            records[name] = replace(records[name], inflow=[mw or 0.0 for mw in inflow])
+        records, kind = sources[kinds[name]], KIND_OF_TABLE.get(kinds[name])
+        own = [key for key in series if kind and key in kind.per_period]
+        changes: dict[str, Any] = {key: [value or 0.0 for value in series.pop(key)] for key in own}
         if series:
-            profile = Profile if kinds[name] == "units" else StoreProfile
-            records[name] = replace(records[name], profile=profile(**series))
+            changes["profile"] = (kind.profile if kind else Profile)(**series)
+        records[name] = replace(records[name], **changes)
 
 
 def _all_series(table: Table, horizon: Horizon, kinds: Mapping[str, str]) -> Iterator[_Series]:
-    yield from long_series(table, horizon, "unit", kinds, COLUMNS)
+    yield from long_series(table, horizon, "unit", kinds, _columns())
     for column, wide in table.wide_tables.items():
         yield from _wide_series(wide, column, horizon)
 
@@ -110,10 +134,11 @@ def rows(case: AnyCase, periods: Sequence[object]) -> Iterator[Mapping[str, obje
         if unit.profile:
             series = {key: getattr(unit.profile, key) for key in OF_UNITS}
             yield from series_rows({"unit": name}, series, periods)
-    for name, store in case.storage.items():
-        series = {key: getattr(store.profile, key, ()) for key in OF_STORES}
-        series[INFLOW] = [mw or None for mw in store.inflow]
-        yield from series_rows({"unit": name}, series, periods)
+    for kind in (kind for kind in kinds_in(case) if kind.profile):
+        for name, device in kind.of(case).items():
+            series = {key: getattr(device.profile, key, ()) for key in kind.profiled}
+            series |= {key: [v or None for v in getattr(device, key)] for key in kind.per_period}
+            yield from series_rows({"unit": name}, series, periods)
 
 
 def series_rows(

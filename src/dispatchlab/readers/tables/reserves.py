@@ -5,7 +5,8 @@ from dataclasses import asdict, replace
 from math import inf, nan
 from typing import Any
 
-from dispatchlab.case.devices import AnyCase, sources
+from dispatchlab.case.device_kind import AnyCase
+from dispatchlab.case.devices import sources
 from dispatchlab.case.reserves import SPINNING
 from dispatchlab.case.system import Product
 from dispatchlab.case.unit import Offer

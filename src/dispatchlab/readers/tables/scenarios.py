@@ -11,6 +11,7 @@ from typing import Any
 from dispatchlab.case import Case
 from dispatchlab.case.faults import InvalidCaseError
 from dispatchlab.errors import InputError
+from dispatchlab.readers.tables.catalogue import OWNERS
 from dispatchlab.readers.tables.scenario_checks import (
     SCENARIO,
     check_unused,
@@ -23,8 +24,6 @@ from dispatchlab.readers.tables.system import only_rows
 from dispatchlab.readers.tables.table import Table
 
 Record = Mapping[str, object]
-# The tables that may have the column, and the column that says whose series a row is part of.
-OWNERS = {"demand": "area", "renewables": "unit", "profiles": "unit", "requirements": "product"}
 _SPARSE = ("profiles", "requirements")
 
 

@@ -158,8 +158,7 @@ FIXED_SCHEMAS = {
 MEASUREMENTS = Schema(("unit", "mw", "cost"), ("gcv",))
 SCHEDULE = Schema(
     (),
-    ("unit", "period", "mw", "on", "fuel", "charge", "discharge", "energy", "scenario"),
+    ("unit", "period", "mw", "on", "fuel", "scenario"),
     wide="mw",
-    quantities={"charge": "mw", "discharge": "mw", "energy": "energy_budget"},
     is_sparse=True,
 )

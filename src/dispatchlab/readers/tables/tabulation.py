@@ -7,8 +7,10 @@ from typing import Any
 
 from dispatchlab.case import Case, Unit
 from dispatchlab.case.case_rules import NUMBER_SETTINGS
-from dispatchlab.case.devices import DEVICE_KINDS, DeviceKind
+from dispatchlab.case.device_kind import DeviceKind
+from dispatchlab.case.devices import DEVICE_KINDS, KIND_OF_TABLE
 from dispatchlab.case.features import (
+    CARRIERS,
     DETERMINISTIC,
     EFFICIENCY,
     LABELS,
@@ -19,7 +21,8 @@ from dispatchlab.case.unit import DEFAULT_AREA
 from dispatchlab.case.unit_columns import startup_columns
 from dispatchlab.case.unit_rules import EMISSION_NUMBERS
 from dispatchlab.readers.tables import networks, profiles, reserves, tie_profiles
-from dispatchlab.readers.tables.catalogue import DEVICE_TABLES, SCHEMAS
+from dispatchlab.readers.tables.catalogue import SCHEMAS
+from dispatchlab.readers.tables.devices import table_of
 from dispatchlab.readers.tables.scenarios import scenario_records
 from dispatchlab.readers.tables.schema import ALWAYS_WRITTEN
 from dispatchlab.readers.tables.settings import NEWEST_FORMAT
@@ -31,12 +34,9 @@ _UNIT_DEFAULTS = {f.name: f.default for f in fields(Unit) if f.name in SCHEMAS["
 _CASE_DEFAULTS = {field.name: field.default for field in fields(Case)}
 # A table that is written as a template shows these even when they are empty.
 _ALWAYS_SHOWN = {"units": ALWAYS_WRITTEN, "ties": ("limit",)}
-_LEADING: dict[str, tuple[str, ...]] = {
-    **{kind.table: ("unit", "area", "period", "scenario", "p_min") for kind in DEVICE_KINDS},
-    "requirements": ("product", "period", "scenario"),
-}
+_LEADING = {"requirements": ("product", "period", "scenario")}
 # What the tables state. A field that is in no group here is refused by whatever writes them.
-IN_TABLES = DETERMINISTIC | SCENARIOS | EFFICIENCY | LABELS
+IN_TABLES = DETERMINISTIC | CARRIERS | SCENARIOS | EFFICIENCY | LABELS
 
 
 def settings_of(case: Case) -> dict[str, object]:
@@ -120,7 +120,8 @@ def _agree(own: Any, back: Any) -> bool:
 def _rows(table: str, records: Sequence[Record]) -> Rows:
     used = {key for record in records for key, value in record.items() if value is not None}
     order = SCHEMAS[table].columns
-    order = tuple(dict.fromkeys((*_LEADING.get(table, ()), *order)))
+    leading = ("unit", "area") if table in KIND_OF_TABLE else _LEADING.get(table, ())
+    order = tuple(dict.fromkeys((*leading, *order)))
     columns = [key for key in order if key in used or key in _ALWAYS_SHOWN.get(table, ())]
     return [list(columns), *([record.get(key) for key in columns] for record in records)]
 
@@ -130,10 +131,10 @@ def _periods(case: Case) -> Sequence[object]:
 
 
 def _device_rows(kind: DeviceKind, case: Case) -> Iterator[Record]:
-    periods = _periods(case)
+    periods, table = _periods(case), table_of(kind)
     for name, device in kind.of(case).items():
         keys = {"unit": name, "area": None if device.area == DEFAULT_AREA else device.area}
-        yield from ({**keys, **row} for row in DEVICE_TABLES[kind].rows(device, periods))
+        yield from ({**keys, **row} for row in table.rows(device, periods))
 
 
 def _unit_rows(name: str, unit: Unit) -> Iterator[Record]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields, replace
 from math import inf
 
-from dispatchlab.case.devices import AnyCase
+from dispatchlab.case.device_kind import AnyCase
 from dispatchlab.case.network_rules import tie_names
 from dispatchlab.case.system import Tie, TieProfile
 from dispatchlab.readers.tables.periods import Horizon

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-from dispatchlab.case.system import Renewable, Store, StoreProfile
+from dispatchlab.case import Renewable, Store, StoreProfile
 from dispatchlab.readers.unitcommitment_jl.records import Reading, Record, Series, varies
 
 _LAST_LEAST, _LAST_MOST = "Last period minimum level (MWh)", "Last period maximum level (MWh)"

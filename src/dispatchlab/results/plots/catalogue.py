@@ -6,12 +6,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from dispatchlab.case import Case
+from dispatchlab.case.devices import DEVICE_KINDS, KIND_OF_TABLE, ByKinds, sources
 from dispatchlab.case.reserves import has_products, products
 from dispatchlab.errors import InputError, UnsupportedError, suggestion
 from dispatchlab.results.plots.budgets import budget_use, budgets_of
 from dispatchlab.results.plots.commitment import commitment_chart
 from dispatchlab.results.plots.curves import cost_curves
 from dispatchlab.results.plots.days import FEWEST_DAYS, days_long, periods_a_day
+from dispatchlab.results.plots.devices import pictures_of
 from dispatchlab.results.plots.emission import unit_emission
 from dispatchlab.results.plots.flows import tie_flows
 from dispatchlab.results.plots.outputs import unit_outputs
@@ -23,27 +25,29 @@ from dispatchlab.results.plots.scenarios import scenario_outputs
 from dispatchlab.results.plots.security import outage_loadings, rated_lines
 from dispatchlab.results.plots.solved import Solved
 from dispatchlab.results.plots.stack import dispatch_stack, layers_of
-from dispatchlab.results.plots.storage import store_operation
 from dispatchlab.results.plots.year import duration_curves, heat_maps, monthly_energy
 
-OPTIONS = {
-    "dispatch": ("period",),
-    "commitment": (),
-    "curves": ("period", "units"),
-    "flows": ("period",),
-    "storage": ("units",),
-    "emission": (),
-    "reserves": (),
-    "security": ("period",),
-    "profiles": ("units",),
-    "budgets": (),
-    "duration": ("units",),
-    "heatmap": ("units",),
-    "monthly": (),
-    "prices": (),
-    "scenarios": (),
-    "progress": (),
-}
+
+@ByKinds
+def OPTIONS() -> dict[str, tuple[str, ...]]:
+    return {
+        "dispatch": ("period",),
+        "commitment": (),
+        "curves": ("period", "units"),
+        "flows": ("period",),
+        **{kind.table: ("units",) for kind in DEVICE_KINDS if pictures_of(kind).has_picture},
+        "emission": (),
+        "reserves": (),
+        "security": ("period",),
+        "profiles": ("units",),
+        "budgets": (),
+        "duration": ("units",),
+        "heatmap": ("units",),
+        "monthly": (),
+        "prices": (),
+        "scenarios": (),
+        "progress": (),
+    }
 
 
 def pictures(solved: Solved) -> dict[str, Figure]:
@@ -76,9 +80,9 @@ def picture(
     assert solved.dispatch is not None and solved.commitment is not None and solved.fuel is not None
     if kind == "commitment":
         return commitment_chart(case, solved.dispatch, solved.commitment)
-    if kind == "storage":
-        names = list(case.storage if units is None else dict.fromkeys(units))
-        return store_operation(case, names, solved.storage or {}, solved.prices)
+    if own := KIND_OF_TABLE.get(kind):
+        names = list(own.of(case) if units is None else dict.fromkeys(units))
+        return pictures_of(own)(own, case).picture(names, solved)
     if kind == "emission":
         assert solved.audit is not None and solved.audit.emission is not None
         return unit_emission(case, solved.audit.emission, solved.emission_shadow_price)
@@ -112,9 +116,9 @@ def _check(case: Case, kind: str, period: int | None, units: Sequence[str] | Non
         raise InputError(f"period must be from 1 to {len(case.periods)}, not {period!r}")
     if units is not None and not len(units):
         raise InputError("units must name at least one unit")
-    noun, known = ("store", list(case.storage)) if kind == "storage" else ("unit", list(case.units))
-    if kind in ("duration", "heatmap"):
-        known += [*case.renewables, *case.storage]
+    noun, known = "unit", list(sources(case) if kind in ("duration", "heatmap") else case.units)
+    if own := KIND_OF_TABLE.get(kind):
+        noun, known = own.noun, list(own.of(case))
     for name in units if units is not None and known else ():
         if name not in known:
             raise InputError(f"no {noun} {name!r}; {suggestion(str(name), known)}")
@@ -140,7 +144,7 @@ def _lack(case: Case, kind: str) -> str | None:
         return None if rated_lines(case) else "no line has a limit after an outage"
     needs = {
         "flows": (case.ties, "ties"),
-        "storage": (case.storage, "stores"),
+        **{own.table: (own.of(case), f"{own.noun}s") for own in DEVICE_KINDS},
         "emission": (case.has_emissions, "emission: give its units a column e1"),
         "reserves": (products(case), "reserves"),
         "security": (case.contingencies, 'contingencies: load it with contingencies="all"'),

@@ -28,19 +28,15 @@ def unit_colours(case: Case) -> dict[str, str]:
 def fuel_colours(case: Case) -> dict[str, str]:
     """By the label in the legend, and empty for a case without fuels."""
     fuels = {part.fuel for unit in case.units.values() for part in unit.segments}
-    return _by_group(sorted(map(fuel_label, fuels))) if fuels != {None} else {}
+    return by_group(sorted(map(fuel_label, fuels))) if fuels != {None} else {}
 
 
 def area_colours(case: Case) -> dict[str, str]:
-    return _by_group([f"area {area}" for area in case.areas])
-
-
-def store_colours(case: Case) -> dict[str, str]:
-    return _by_group(list(case.storage))
+    return by_group([f"area {area}" for area in case.areas])
 
 
 def product_colours(case: Case) -> dict[str, str]:
-    return _by_group(list(products(case)))
+    return by_group(list(products(case)))
 
 
 def fuel_label(fuel: str | None) -> str:
@@ -54,7 +50,7 @@ def mark_units(axis: Axis, names: Sequence[str], colours: Mapping[str, str]) -> 
         tick.tick1line.set_markeredgecolor(colours.get(name, DEVICE_COLOUR))
 
 
-def _by_group(labels: Sequence[str]) -> dict[str, str]:
+def by_group(labels: Sequence[str]) -> dict[str, str]:
     return {label: _nth(n, GROUPS) for n, label in enumerate(labels)}
 
 

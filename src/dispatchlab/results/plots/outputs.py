@@ -21,6 +21,7 @@ from dispatchlab.results.plots.colours import (
     mark_units,
     unit_colours,
 )
+from dispatchlab.results.plots.devices import device_pictures
 from dispatchlab.results.plots.time_axis import in_period
 
 
@@ -44,7 +45,7 @@ def unit_outputs(
         table = table.sort_values(["group", "high", "mw"], ascending=[True, False, False])
     entries: list[tuple[Artist, object]] = []
     capacity = _bars(axes[0], table["high"].to_numpy(), style.PALE)
-    takers = [*case.storage, *(name for name, own in case.renewables.items() if own.c1)]
+    takers = [name for kind in device_pictures(case) for name in kind.takers()]
     if (room := table["low"].where(table.index.isin(takers), 0).clip(upper=0)).any():
         _bars(axes[0], room.to_numpy(), style.PALE)
         axes[0].axhline(0, color="black", lw=0.8)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import timedelta
-from itertools import cycle
 
 import numpy as np
 import pandas as pd
@@ -13,9 +12,10 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from dispatchlab.case import Case, Floats
 from dispatchlab.results.plots import style
-from dispatchlab.results.plots.colours import DEVICE_COLOUR, store_colours, unit_colours
+from dispatchlab.results.plots.colours import unit_colours
 from dispatchlab.results.plots.days import HOURS_A_MONTH, clock_hours, months, periods_a_day
-from dispatchlab.results.plots.stack import Layer, stack_layers, total_demand
+from dispatchlab.results.plots.devices import Layer, device_pictures
+from dispatchlab.results.plots.stack import stack_layers, total_demand
 
 # The share of the periods, at either end, whose prices may run off a heat map's colours.
 OUTLIERS = 0.01
@@ -38,12 +38,9 @@ def duration_curves(
         series = {looks[g][0]: (dispatch[g].to_numpy(), *looks[g][1:]) for g in units}
     else:
         series = {"demand": (total_demand(case), "black")}
-        if case.renewables or case.storage:
+        if kinds := device_pictures(case):
             series["thermal units"] = _sum(dispatch, list(case.units)), style.RED
-        if case.renewables:
-            series["renewables"] = _sum(dispatch, list(case.renewables)), DEVICE_COLOUR
-        if case.storage:
-            series["stores"] = _sum(dispatch, list(case.storage)), style.LINES[4]
+        series |= {kind.label: (_sum(dispatch, list(kind.devices)), kind.colour) for kind in kinds}
     style.legend(axes[0], [(curve(axes[0], *drawn), name) for name, drawn in series.items()])
     axes[0].axhline(0, color="black", lw=0.8)
     axes[0].set_ylabel("Power (MW)")
@@ -86,7 +83,7 @@ def monthly_energy(case: Case, layers: list[Layer]) -> Figure:
     def energy(mw: Floats) -> Floats:
         return np.add.reduceat(mw * case.counted_hours, starts)
 
-    summed = [(name, energy(mw), look) for name, mw, look in layers]
+    summed = [layer._replace(mw=energy(layer.mw)) for layer in layers]
     stack_layers(axes, summed, energy(total_demand(case)), edges)
     for edge in edges[1:-1]:
         axes.axvline(edge, color="white", lw=min(4, 48 / len(names)))
@@ -98,12 +95,10 @@ def monthly_energy(case: Case, layers: list[Layer]) -> Figure:
 
 def _looks(case: Case) -> dict[str, tuple[str, str, str]]:
     """Each one's label, colour and line. The line tells apart kinds that may share a colour."""
-    plants = zip(case.renewables, cycle(style.LINES))
-    return {
-        **{g: (f"unit {g}", colour, "-") for g, colour in unit_colours(case).items()},
-        **{s: (f"store {s}", colour, "--") for s, colour in store_colours(case).items()},
-        **{r: (f"renewable {r}", colour, ":") for r, colour in plants},
-    }
+    looks = {g: (f"unit {g}", colour, "-") for g, colour in unit_colours(case).items()}
+    for own in device_pictures(case):
+        looks |= {g: (f"{own.kind.noun} {g}", c, own.dashes) for g, c in own.colours().items()}
+    return looks
 
 
 def _sum(dispatch: pd.DataFrame, names: list[str]) -> Floats:

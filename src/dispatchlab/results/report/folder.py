@@ -18,8 +18,8 @@ from dispatchlab.results.result import Result
 # The subfolder for a run that may not take the place of the one before.
 LAST_ATTEMPT = "last-attempt"
 RESULT_TABLES = (
-    *("schedule", "periods", "prices", "flows", "unserved", "surplus", "settlement", "violations"),
-    *MAKERS,
+    *("schedule", "periods", "prices", "flows", "unserved", "surplus"),
+    *("settlement", "violations"),
 )
 FIT_FILES, SYNTHETIC_LOG = ("units.csv", "residuals.csv", "fit.png"), "synthetic-log.csv"
 # What shows that a folder holds each command's output.
@@ -47,7 +47,7 @@ def names_of(name: str) -> tuple[str, ...]:
     if name == "result":
         from dispatchlab.results.plots.catalogue import OPTIONS
 
-        return file_names(name, RESULT_TABLES, OPTIONS)
+        return file_names(name, (*RESULT_TABLES, *MAKERS), OPTIONS)
     if name == "fit":
         return (*FIT_FILES, SYNTHETIC_LOG)
     return file_names(name, [name, *["scenario_costs"] * (name == "uncertainty")], [name])

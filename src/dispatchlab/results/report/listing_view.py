@@ -1,6 +1,6 @@
 """The listings of a result in the terminal, where one too long to print is summed up."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
@@ -8,16 +8,15 @@ from typing import Any
 from rich.console import Group, RenderableType
 
 from dispatchlab.case import Case
+from dispatchlab.results.report.devices import LISTED_KINDS, listing_of
 from dispatchlab.results.report.digits import precise_form
 from dispatchlab.results.report.listings import Listing, Row, listings
 from dispatchlab.results.report.terminal import MOST_ROWS, figure, shortened, text
 from dispatchlab.results.result import Result
-from dispatchlab.results.series import mwh
 
 HEADINGS = {
     "scenario_costs": "Scenarios (unserved in MWh)",
     "emission": "Emission by unit",
-    "stores": "Stores (MW; energy in MWh)",
     "reserve_products": "Reserves (MW; prices per MW and hour)",
     "reserve_holders": "Who holds the reserves",
     "budgets": "Budgets (MWh; prices per MWh)",
@@ -38,11 +37,12 @@ def show_listings(result: Result) -> Iterator[RenderableType]:
             columns[k] = [figure(value, form) for value in columns[k]]
         header = [word.replace("_", " ").replace("mw", "MW") for word in listing.header]
         rows = list(zip(*columns, strict=True))
-        yield Group(text(HEADINGS[name], "bold"), *shortened(header, rows, "rows", listing.labels))
+        heading = HEADINGS.get(name) or listing_of(LISTED_KINDS[name]).heading
+        yield Group(text(heading, "bold"), *shortened(header, rows, "rows", listing.labels))
 
 
 def _summed_up(name: str, listing: Listing, case: Case) -> Listing:
-    """A row for each store, product, interface or tie, in place of one for each period."""
+    """A row for each device, product, interface or tie, in place of one for each period."""
     if name == "emission":
         return listing._replace(rows=sorted(listing.rows, key=itemgetter(1), reverse=True))
     if "period" not in listing.header:
@@ -51,17 +51,18 @@ def _summed_up(name: str, listing: Listing, case: Case) -> Listing:
     ordered = sorted(listing.rows, key=itemgetter(0, 1)) if keys > 1 else listing.rows
     rows: list[Row] = []
     for key, group in groupby(ordered, lambda row: row[:keys]):
-        figures = _figures(name, [row[listing.labels :] for row in group], case)
+        own = [row[listing.labels :] for row in group]
+        figures = _figures(name, listing.header[listing.labels :], own, case)
         rows.append((*key, *figures.values()))
     return Listing([*listing.header[:keys], *figures], rows, keys)
 
 
-def _figures(name: str, rows: list[Row], case: Case) -> dict[str, float | None]:
+def _figures(
+    name: str, header: list[str], rows: list[Row], case: Case
+) -> Mapping[str, float | None]:
     columns = list(zip(*rows, strict=True))
-    if name == "stores":
-        charge, discharge, energy = columns
-        totals = {"charged MWh": mwh(case, charge), "discharged MWh": mwh(case, discharge)}
-        return {**totals, "least": min(energy), "most": max(energy), "final": energy[-1]}
+    if name in LISTED_KINDS:
+        return listing_of(LISTED_KINDS[name]).summary(case, dict(zip(header, columns, strict=True)))
     if name == "reserve_products":
         required, held, _, short, price = columns
         return {

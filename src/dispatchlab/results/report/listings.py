@@ -1,6 +1,7 @@
-"""Rows on stores, emission, reserves, budgets, outages and profiles, for any view of a result."""
+"""Rows on devices, emission, reserves, budgets, outages and profiles, for any view of a result."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import groupby
 from math import isfinite
 from typing import Any, NamedTuple
@@ -8,12 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dispatchlab.case import Case
+from dispatchlab.case.device_kind import DeviceKind
+from dispatchlab.case.devices import ByKinds
 from dispatchlab.case.magnitudes import magnitudes
 from dispatchlab.case.network_rules import tie_names
 from dispatchlab.case.profiles import hourly
 from dispatchlab.case.reserves import has_products, products, served_by
 from dispatchlab.case.scenarios import probabilities
 from dispatchlab.case.timestamps import shown
+from dispatchlab.readers.tables.devices import table_of
+from dispatchlab.results.report.devices import LISTED_KINDS
 from dispatchlab.results.result import Result
 from dispatchlab.results.series import mwh
 
@@ -69,13 +74,14 @@ def _emission(result: Result) -> Listing:
     return _listing("unit", "emission", totals)
 
 
-def _stores(result: Result) -> Listing:
-    rows = (
+def _devices(kind: DeviceKind, result: Result) -> Listing:
+    tables = result.devices[kind.table] if kind.of(result.case) and result.devices else {}
+    rows = [
         (name, t, *values)
-        for name, own in ((result.case.storage and result.storage) or {}).items()
+        for name, own in tables.items()
         for t, values in enumerate(own.to_numpy().tolist(), start=1)
-    )
-    return _listing("store period", "charge discharge energy", rows)
+    ]
+    return Listing([kind.noun, "period", *table_of(kind).columns()], rows, 2)
 
 
 def _held(result: Result) -> dict[str, Any]:
@@ -171,16 +177,18 @@ def _binding_contingencies(result: Result) -> Listing:
     return _listing("contingency tie period", "mw limit", rows)
 
 
-# No file has the name of a table of a case, so that neither is taken for the other.
-MAKERS = {
-    "scenario_costs": _scenarios,
-    "emission": _emission,
-    "stores": _stores,
-    "reserve_products": _products,
-    "reserve_holders": _holders,
-    "budgets": _budgets,
-    "held_off": _held_off,
-    "interface_flows": _interface_flows,
-    "overloads": _overloads,
-    "binding_contingencies": _binding_contingencies,
-}
+@ByKinds
+def MAKERS() -> dict[str, Callable[[Result], Listing]]:
+    """No file has the name of a table of a case, so that neither is taken for the other."""
+    return {
+        "scenario_costs": _scenarios,
+        "emission": _emission,
+        **{name: partial(_devices, kind) for name, kind in LISTED_KINDS.items()},
+        "reserve_products": _products,
+        "reserve_holders": _holders,
+        "budgets": _budgets,
+        "held_off": _held_off,
+        "interface_flows": _interface_flows,
+        "overloads": _overloads,
+        "binding_contingencies": _binding_contingencies,
+    }

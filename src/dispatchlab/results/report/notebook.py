@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from html import escape
 
 from dispatchlab.results.report import markup
+from dispatchlab.results.report.devices import LISTED_KINDS
 from dispatchlab.results.report.grids import result_grids
 from dispatchlab.results.report.page import heading
 from dispatchlab.results.report.result_text import captions_of, facts_of, title_of, warnings_of
@@ -16,7 +17,6 @@ ATTRIBUTES = {
     "schedule": "dispatch",
     "periods": "period_costs",
     "scenario_costs": "scenarios",
-    "stores": "storage",
     "reserve_holders": "reserves",
     "overloads": "overload",
 }
@@ -33,6 +33,8 @@ def result_html(result: Result) -> str:
         caption = captions.get(name, "")
         if whole is not None and max(whole.shape) > MOST_ROWS:
             attribute = ATTRIBUTES.get(name, name)
+            if kind := LISTED_KINDS.get(name):
+                attribute = kind.table if kind.is_field else f"devices['{kind.table}']"
             rest = "--out writes" if name in ONLY_IN_FILES else f"result.{attribute} has"
             caption += f" This is the start: {rest} the rest."
         is_open = " open" if name in ("schedule", "violations") else ""

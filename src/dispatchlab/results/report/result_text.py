@@ -1,5 +1,7 @@
 """What a page and a notebook say of a result, beside its tables."""
 
+from dispatchlab.case.devices import kinds_in
+from dispatchlab.results.report.devices import LISTED_KINDS, listing_of
 from dispatchlab.results.report.emission_facts import emission_facts, is_cleanest
 from dispatchlab.results.report.grids import OFF
 from dispatchlab.results.report.terminal import figure, percent
@@ -75,8 +77,8 @@ def captions_of(result: Result) -> dict[str, str]:
         has_fuels = result.fuel is not None and not result.fuel.empty
         schedule += f" A dot ({OFF}) marks a unit that is off."
         schedule += " The fuel is in brackets." if has_fuels else ""
-    if result.case.storage:
-        schedule += " A store's is negative while it charges."
+    remarks = (listing_of(kind).on_the_schedule for kind in kinds_in(result.case))
+    schedule = " ".join([schedule, *filter(None, remarks)])
     is_named = any(tie.name for tie in result.case.ties)
     way = "from a tie's first area to its second" if is_named else "along the arrow"
     return {
@@ -89,7 +91,7 @@ def captions_of(result: Result) -> dict[str, str]:
         "surplus": "The MW that are dumped, a column an area.",
         "settlement": f"Energy in MWh, and the rest in {money}.",
         "emission": "Over the horizon, starts included.",
-        "stores": "Charge and discharge in MW at the grid, and the MWh after each period.",
+        **{name: listing_of(kind).caption for name, kind in LISTED_KINDS.items()},
         "reserve_products": "In MW. Counted adds the products that count toward this one. "
         f"Prices are in {money} per MW and hour.",
         "reserve_holders": "The MW that each unit or device holds.",

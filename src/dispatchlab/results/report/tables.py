@@ -49,10 +49,9 @@ def _schedule(result: Result) -> pd.DataFrame | None:
     if not result.fuel.empty:
         columns["fuel"] = result.fuel.reindex(columns=mw.columns)
     stated: dict[str, pd.DataFrame] = {}
-    for quantity in ("charge", "discharge", "energy") if result.storage else ():
-        stated[quantity] = pd.DataFrame(
-            {s: own[quantity] for s, own in (result.storage or {}).items()}
-        )
+    tables = {name: own for kind in (result.devices or {}).values() for name, own in kind.items()}
+    for key in dict.fromkeys(str(key) for own in tables.values() for key in own):
+        stated[key] = pd.DataFrame({name: own[key] for name, own in tables.items() if key in own})
     if has_products(result.case):
         stated |= {f"reserve_{p}": held for p, held in (result.reserves or {}).items()}
     columns |= {key: own.reindex(columns=mw.columns) for key, own in stated.items()}

@@ -14,12 +14,10 @@ from dispatchlab.verify.violation import violations
 # Losses add to the demand, but only a model knows by how much, or can rule out a gain.
 SCOPE = group.Scope(
     "the arithmetic check",
-    (group.TEXTBOOK - group.LOSSES) | group.FORCED_FLOWS | group.OUT_OF_SERVICE | group.STORAGE,
-    # The last four only rule out more.
-    ignores=(
-        group.LABELS | group.EFFICIENCY | group.TIE_NAMES | group.RENEWABLE_COSTS | group.EMISSIONS
-    )
-    | (group.EMISSION_POLICY | group.BUDGETS | group.INTERFACES | group.SECURITY),
+    (group.TEXTBOOK - group.LOSSES) | group.FORCED_FLOWS | group.OUT_OF_SERVICE | group.DEVICES,
+    # The last five only rule out more.
+    ignores=(group.LABELS | group.EFFICIENCY | group.TIE_NAMES | group.EMISSIONS)
+    | (group.EMISSION_POLICY | group.BUDGETS | group.INTERFACES | group.SECURITY | group.CARRIERS),
 )
 
 

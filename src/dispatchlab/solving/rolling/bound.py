@@ -19,12 +19,12 @@ from dispatchlab.case import Case, Floats
 from dispatchlab.solvers.highs import Highs
 from dispatchlab.solvers.program import Program
 from dispatchlab.solvers.request import Request
+from dispatchlab.solving.rolling.devices import LEVEL, State
 from dispatchlab.solving.rolling.horizon import Horizon
 from dispatchlab.solving.rolling.plan import Plan, limits_of
 from dispatchlab.solving.rolling.relaxation import refined
 from dispatchlab.solving.rolling.slices import slice_model
 
-State = tuple[str, str]
 Prices = Mapping[State, float]
 
 
@@ -67,11 +67,11 @@ def whole_bound(
     case, spans = horizon.case, slices_of(horizon, is_integer)
 
     def worth(seam: int) -> Prices:
-        return {("energy", s): float(values[seam]) for s, values in plan.worth.items()}
+        return {(LEVEL, s): float(values[seam]) for s, values in plan.worth.items()}
 
     total = -sum(plan.price.get(key, 0.0) * most for key, most in limits_of(case).items())
     left = Slice.of(case, spans[0], plan, request)
-    # A cyclic store's last seam is also its first.
+    # A cyclic device's last seam is also its first.
     cycle = {key: price for key, price in worth(0).items() if key in left.opening}
     left = left.priced(cycle, {})
     for done, span in enumerate(spans[1:], start=1):

@@ -181,7 +181,8 @@ def _remove_after(folder: Path, number: int) -> None:
 def _digest(case: Case) -> str:
     """Of all that makes two cases equal. A record's repr holds every digit of its numbers."""
     digest = hashlib.sha256()
-    # Format 1 hashes the weights only where there are any.
-    for field in (field for field in fields(case) if field.name != "weights" or case.weights):
+    # Format 1 hashes these only where there are any.
+    left_out = [name for name in ("weights", "devices") if not getattr(case, name)]
+    for field in (field for field in fields(case) if field.name not in left_out):
         digest.update(repr(getattr(case, field.name) if field.compare else None).encode())
     return digest.hexdigest()

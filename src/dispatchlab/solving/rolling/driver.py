@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from dispatchlab.case import Case
 from dispatchlab.case.features import (
+    CARRIERS,
     DETERMINISTIC,
     EFFICIENCY,
     LABELS,
@@ -22,16 +23,17 @@ from dispatchlab.solving.driver import settle
 from dispatchlab.solving.problem import CaseProblem
 from dispatchlab.solving.rolling.bound import whole_bound
 from dispatchlab.solving.rolling.checkpoint import Checkpoint, Record
-from dispatchlab.solving.rolling.ends import Ends
+from dispatchlab.solving.rolling.devices import unsliced
 from dispatchlab.solving.rolling.failure import dated
 from dispatchlab.solving.rolling.horizon import Horizon, moment, stretch
 from dispatchlab.solving.rolling.ledger import Arrays, Ledger, entries_of
 from dispatchlab.solving.rolling.plan import plan_for
+from dispatchlab.solving.rolling.terminal_conditions import TerminalConditions
 from dispatchlab.solving.rolling.windows import Window, Windows
 from dispatchlab.verify import audit
 from dispatchlab.verify.status import judged
 
-SCOPE = Scope("a rolling horizon", DETERMINISTIC, LABELS | EFFICIENCY)
+SCOPE = Scope("a rolling horizon", DETERMINISTIC | CARRIERS, LABELS | EFFICIENCY)
 # The shares of the time limit that the plan may take, and that the windows leave for the bound.
 PLAN_SHARE, BOUND_SHARE = 0.2, {"relaxed": 0.25, "integer": 0.5, "none": 0.0}
 SECONDS_A_WINDOW = 30.0
@@ -47,6 +49,7 @@ RETRIED = (
     "That was a retry, as the window {} had found no schedule: a longer window or a shed price "
     "may help."
 )
+UNSLICED = "device {} has no relaxation for a slice of the horizon"
 UNPRICED = "There are no prices, as some windows ended without them."
 
 
@@ -87,6 +90,10 @@ class _Run:
         self.kind_of_bound = "none" if options.efficiency else options.window_bound or "relaxed"
         # Choosing the formulation refuses what the whole case cannot take, before any work.
         self.formulation, self.notes = formulation_for(self.case, options)
+        if self.kind_of_bound != "none" and (names := unsliced(self.case)):
+            options.refuse(("window_bound",), UNSLICED.format(names[0]))
+            self.notes.append(f"There is no bound, as {UNSLICED.format(names[0])}.")
+            self.kind_of_bound = "none"
         self.counts = Counter(windows=0, retries=0, unproven_windows=0, resumed_windows=0)
         self.solver, self.build_seconds = options.solver, 0.0
         self.strategies: list[str] = []
@@ -103,7 +110,10 @@ class _Run:
         self.plan = plan_for(horizon, self._request(clock.part(PLAN_SHARE * clock.remaining)))
         unheard = replace(self.options, progress=None)
         windows = Windows(
-            horizon, Ends(horizon, ledger, self.plan, self._request(clock)), unheard, clock
+            horizon,
+            TerminalConditions(horizon, ledger, self.plan, self._request(clock)),
+            unheard,
+            clock,
         )
         for_the_bound = BOUND_SHARE[self.kind_of_bound] * clock.remaining
         while (seam := ledger.seam) < horizon.end:

@@ -9,6 +9,7 @@ from dispatchlab.solvers.clock import Clock
 from dispatchlab.solvers.highs import Highs
 from dispatchlab.solvers.request import Request
 from dispatchlab.solving.diagnosis.elastic import diagnose
+from dispatchlab.solving.rolling.devices import unsliced
 from dispatchlab.solving.rolling.horizon import moment, stretch
 from dispatchlab.solving.rolling.relaxation import refined
 from dispatchlab.solving.rolling.slices import slice_model
@@ -16,6 +17,8 @@ from dispatchlab.solving.rolling.slices import slice_model
 
 def is_hopeless(case: Case, view: range, request: Request) -> bool:
     """Whether these periods have no schedule, whatever came before them."""
+    if unsliced(case):
+        return False
     compiled = refined(slice_model(case, view, {}), request).compiled
     assert compiled is not None
     # Presolve is the usual source of a false "infeasible", and any schedule ends the search.

@@ -1,15 +1,19 @@
 """Windows and steps in periods. A stretch of time is a range of columns, counted from 0."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import ceil, isclose
+from types import SimpleNamespace
 from typing import Any, Self
 
 from dispatchlab.case import Case
+from dispatchlab.case.device_kind import DeviceKind
+from dispatchlab.case.devices import kinds_in, with_each_device
 from dispatchlab.case.series import cut_fields
 from dispatchlab.case.timestamps import shown
 from dispatchlab.errors import InputError
 
-# Units, stores and ties × periods, of a model that takes about a second to build.
+# Units, ties and devices with a state × periods, of a model that takes about a second to build.
 SMALL_MODEL = 6000
 
 
@@ -40,7 +44,8 @@ class Horizon:
     def affordable(self) -> int:
         """The periods that a model can have and still be small."""
         case = self.case
-        return SMALL_MODEL // (len(case.units) + len(case.storage) + len(case.ties))
+        with_state = sum(len(kind.of(case)) for kind in kinds_in(case) if kind.links_periods)
+        return SMALL_MODEL // (len(case.units) + with_state + len(case.ties))
 
     def windows_from(self, seam: int) -> int:
         """The last window is the first to see the end, and all of it is kept."""
@@ -57,11 +62,11 @@ class Horizon:
         return self.end if view.stop == self.end else seam + self.step
 
 
-def cut(case: Case, span: range) -> dict[str, Any]:
-    """The fields of the case over `span`. Its units and stores are dictionaries, to be changed."""
+def cut(case: Case, span: range, change: Callable[[DeviceKind, str, Any], Any]) -> dict[str, Any]:
+    """The fields of the case over `span`, with each device changed, and the units in a dict."""
     fields = cut_fields(case, slice(span.start, span.stop, span.step))
-    tables = {name: dict(fields.get(name, getattr(case, name))) for name in ("units", "storage")}
-    return fields | tables | {"notes": ()}
+    part = SimpleNamespace(**vars(case) | fields)
+    return fields | with_each_device(part, change) | {"units": dict(part.units), "notes": ()}
 
 
 def moment(case: Case, column: int) -> str:

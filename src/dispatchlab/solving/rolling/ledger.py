@@ -8,27 +8,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dispatchlab.case import Case, Floats, Schedule
-from dispatchlab.case.devices import sources
+from dispatchlab.case.device_kind import DeviceKind
+from dispatchlab.case.devices import kinds_in, sources
 from dispatchlab.case.price_table import PriceTable
 from dispatchlab.case.reserves import has_products, products
+from dispatchlab.errors import UnsupportedError
 from dispatchlab.results.result import Result
+from dispatchlab.solving.rolling.devices import with_levels
 
 Arrays = dict[str, NDArray[Any]]
-# The series that are one array each. Reserves are by product, and scenarios are never rolled.
-SCHEDULE = [field.name for field in fields(Schedule) if field.name not in ("reserves", "scenarios")]
+# The fields that are one array each. Scenarios are never rolled.
+SCHEDULE = [f.name for f in fields(Schedule) if f.name not in ("series", "reserves", "scenarios")]
 
 
 def entries_of(case: Case, window: Result, periods: int) -> Arrays:
     """The first `periods` of a window of `case`, in arrays whose last axis is time.
 
     Beside the schedule and its prices, `room` is the upward reserve that each unit could hold, and
-    `opening` each store's energy before the window.
+    `opening` the level of each device that has one, before the window.
     """
     assert window.audit is not None
     found, length = window.audit, len(window.case.periods)
     entries = {name: getattr(found.schedule, name) for name in SCHEDULE}
     entries |= {"segment": found.segment, "room": found.reserve, "emission": found.emission}
-    opening = [[store.starting_energy] for store in window.case.storage.values()]
+    opening = [[own.first_level(name)] for name, own in with_levels(window.case).items()]
     entries["opening"] = np.tile(opening, length) if opening else None
     unpriced = np.full((len(case.areas), length), np.nan)
     entries["prices"] = unpriced if window.price_table.energy is None else window.price_table.energy
@@ -39,6 +42,9 @@ def entries_of(case: Case, window: Result, periods: int) -> Arrays:
         none = np.zeros((len(sources(case)), length))
         entries["reserves"] = np.array([held.get(p, none) for p in products(case)])
         entries["product_prices"] = np.array([paid.get(p, none[0]) for p in products(case)])
+    for name in entries.keys() & found.schedule.series.keys():
+        raise UnsupportedError(f"a rolling horizon has a series '{name}' too: rename the device's")
+    entries |= found.schedule.series
     return {name: own[..., :periods] for name, own in entries.items() if own is not None}
 
 
@@ -61,8 +67,14 @@ class Ledger:
             self.arrays[name][..., first : self.seam] = own
 
     def schedule(self) -> Schedule:
-        series: dict[str, Any] = {name: self[name] for name in SCHEDULE if name in self.arrays}
-        return Schedule(**series, reserves=self._by_product("reserves"))
+        arrays: dict[str, Any] = {name: self[name] for name in SCHEDULE if name in self.arrays}
+        series = {name: self[name] for kind in kinds_in(self.case) for name in kind.series}
+        return Schedule(**arrays, series=series, reserves=self._by_product("reserves"))
+
+    def past(self, kind: DeviceKind, name: str, seam: int) -> dict[str, Floats]:
+        """Each series of one device, up to the `seam`."""
+        row = list(kind.of(self.case)).index(name)
+        return {key: self[key][row, :seam] for key in kind.series if seam}
 
     def prices(self) -> PriceTable:
         """There are none if any window went unpriced."""

@@ -1,6 +1,6 @@
-"""The stores of a case beside its merit order on a copper plate, in every period.
+"""The devices that hold a level, beside the case's merit order on a copper plate, in every period.
 
-The stores can move the net demand only so far, and of the merit order within that reach a few
+They can move the net demand only so far, and of the merit order within that reach a few
 steps are kept. The case is therefore small however large the fleet is.
 """
 
@@ -11,14 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from dispatchlab.case import Case, Floats, Renewable, Segment, Unit
-from dispatchlab.case.devices import in_each_period
+from dispatchlab.case.devices import Bid, bids, device_fields, device_limits, device_tables
 from dispatchlab.case.pieces import pieces
 from dispatchlab.case.profiles import hourly
 from dispatchlab.case.unit import DEFAULT_AREA
+from dispatchlab.solving.rolling.devices import with_levels
 
 STEPS = 6
 SECANTS = 4
-STORE = "store {}"
+ON_PLATE = "device {}"
 
 
 class Supply(NamedTuple):
@@ -35,10 +36,10 @@ class Supply(NamedTuple):
 def on_a_copper_plate(
     case: Case, limit_prices: Mapping[str | None, float], shed_price: float
 ) -> Case:
-    """Its stores are named by `STORE`. `limit_prices` are those of the budgets and the cap."""
+    """Its devices are named by `ON_PLATE`. `limit_prices` are those of the budgets and the cap."""
     sources = [
         *(_thermal(case, g, limit_prices) for g in case.units),
-        *map(_renewable, case.renewables.values()),
+        *map(_bid, bids(case).values()),
     ]
     owner = np.repeat(np.arange(len(sources)), [len(source.prices) for source in sources])
     starts = np.concatenate([source.edges[:-1] for source in sources])
@@ -46,9 +47,9 @@ def on_a_copper_plate(
     prices = np.concatenate([source.prices for source in sources])
     least, most, factor, extra = np.transpose([source[2:] for source in sources], (1, 2, 0))
 
-    stores = [list(in_each_period(store)) for store in case.storage.values()]
-    discharge = sum(max(now.discharge_max for now in store) for store in stores)
-    charge = sum(max(now.charge_max for now in store) for store in stores)
+    planned = with_levels(case)
+    reaches = [own for name, own in device_limits(case).items() if name in planned]
+    discharge, charge = sum(max(most) for _, most in reaches), -sum(min(low) for low, _ in reaches)
     need = np.sum(list(case.demand.values()), axis=0) - least.sum(axis=1)
     steps = np.zeros((2, STEPS, len(need)))
     for t in range(len(need)):
@@ -59,6 +60,13 @@ def on_a_copper_plate(
         need[t] -= low
 
     none = (0.0,) * len(need)
+    moved = {
+        table: {
+            ON_PLATE.format(k): replace(v, area=DEFAULT_AREA, offers=()) for k, v in own.items()
+        }
+        for table, own in device_tables(case).items()
+        if own.keys() <= planned.keys()
+    }
     return Case(
         units={"unserved": Unit((Segment(0, max(0.0, float(need.max())), c1=shed_price),))},
         demand={DEFAULT_AREA: tuple(need.tolist())},
@@ -66,10 +74,7 @@ def on_a_copper_plate(
             f"step {k}": Renewable(none, tuple(mw), c1=tuple(price))
             for k, (mw, price) in enumerate(zip(*steps.tolist(), strict=True))
         },
-        storage={
-            STORE.format(s): replace(store, area=DEFAULT_AREA, offers=())
-            for s, store in case.storage.items()
-        },
+        **device_fields(moved),
         surplus_price=shed_price if case.surplus_price is None else case.surplus_price,
         hours_per_period=case.hours_per_period,
         weights=case.weights,
@@ -116,7 +121,7 @@ def _thermal(case: Case, g: str, limit_prices: Mapping[str | None, float]) -> Su
     )
 
 
-def _renewable(plant: Renewable) -> Supply:
-    least, most = np.array(plant.p_min), np.array(plant.p_max)
-    none, edges = np.zeros(len(most)), np.array([least.min(), most.max()])
-    return Supply(edges, np.zeros(1), least, most, none, np.array(plant.c1 or none))
+def _bid(bid: Bid) -> Supply:
+    least, most, price = map(np.array, bid)
+    edges = np.array([least.min(), most.max()])
+    return Supply(edges, np.zeros(1), least, most, np.zeros(len(most)), price)

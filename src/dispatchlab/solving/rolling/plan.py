@@ -1,7 +1,7 @@
 """A coarse plan of the whole horizon, which tells each window what to leave for the others.
 
 It is the continuous relaxation of the case, on every k-th period where all would be too many.
-Samples do not follow the days, so stores are then planned against the merit order of every period.
+Samples do not follow the days, so levels are then planned against the merit order of every period.
 """
 
 from dataclasses import dataclass, field, replace
@@ -13,13 +13,14 @@ import numpy as np
 import pyomo.environ as pyo
 from scipy.ndimage import uniform_filter1d
 
-from dispatchlab.case import Case, Floats, Store, Unit
+from dispatchlab.case import Case, Floats, Unit
 from dispatchlab.case.magnitudes import magnitudes
 from dispatchlab.refinement.solution import values_of
 from dispatchlab.solvers.highs import Highs
 from dispatchlab.solvers.request import Request
+from dispatchlab.solving.rolling.devices import device_windows, with_levels
 from dispatchlab.solving.rolling.horizon import Horizon, cut
-from dispatchlab.solving.rolling.merit_order import STORE, on_a_copper_plate
+from dispatchlab.solving.rolling.merit_order import ON_PLATE, on_a_copper_plate
 from dispatchlab.solving.rolling.relaxation import linear_model, refined
 from dispatchlab.strategies.lagrangian_dual.market import merit_order_prices
 
@@ -34,8 +35,8 @@ SHEDDING = 50
 class Plan:
     """`use` has what each period takes of a limit, and `price` what one more of it would save.
 
-    `level` and `worth` have a store's MWh, and the value of one more, at the start and after each
-    period. Those of the `rough` stores are from the merit order alone, and a store that is not in
+    `level` and `worth` have a device's level, and the value of one more, at the start and after
+    each period. Those of the `rough` devices are from the merit order alone, and one that is not in
     them has no plan. `sheds` is whether it leaves demand unserved.
     """
 
@@ -54,34 +55,28 @@ def limits_of(case: Case) -> dict[Limit, float]:
     return limits if case.emission_cap is None else limits | {None: case.emission_cap}
 
 
-def lasts(store: Store, hours: float) -> bool:
-    """Whether it takes longer than that to empty."""
-    return store.energy_max - store.energy_min > hours * store.discharge_max
-
-
 def plan_for(horizon: Horizon, request: Request) -> Plan:
     """Where the relaxation has no answer, the limits are shared out in proportion to demand."""
     case, stride = horizon.case, _stride(horizon)
     hours, limits = horizon.window * case.hours_per_period, limits_of(case)
     # Samples see the grid and the limits, but blur the days. The merit order does neither.
     is_better_sampled = bool(case.ties or limits)
-    stores = [
-        s
-        for s, store in case.storage.items()
-        if stride == 1 or (is_better_sampled and lasts(store, hours))
+    planned = with_levels(case)
+    names = [
+        name
+        for name, own in planned.items()
+        if stride == 1 or (is_better_sampled and own.lasts(name, hours))
     ]
-    plan = solved_plan(case, stores, request, stride) if stores or limits else None
+    plan = solved_plan(case, names, request, stride) if names or limits else None
     if plan is None:
         demand = np.abs(list(case.demand.values())).sum(axis=0) + magnitudes(case).tolerance
         plan = Plan({key: most * demand / demand.sum() for key, most in limits.items()})
-    return (
-        plan if plan.level.keys() == case.storage.keys() else _by_merit_order(case, plan, request)
-    )
+    return plan if plan.level.keys() == planned.keys() else _by_merit_order(case, plan, request)
 
 
 def _by_merit_order(case: Case, plan: Plan, request: Request) -> Plan:
-    """The plan with the stores that it lacks."""
-    names = {STORE.format(s): s for s in case.storage if s not in plan.level}
+    """The plan with the levels that it lacks."""
+    names = {ON_PLATE.format(s): s for s in with_levels(case) if s not in plan.level}
     plate = on_a_copper_plate(case, plan.price, _shed_price(case))
     if (rough := solved_plan(plate, list(names), request)) is None:
         return plan
@@ -102,8 +97,8 @@ def _stride(horizon: Horizon) -> int:
     return next(stride for stride in count(least) if gcd(stride, week) == 1)
 
 
-def solved_plan(case: Case, stores: list[str], request: Request, stride: int = 1) -> Plan | None:
-    """For the limits and these stores, from every `stride`-th period."""
+def solved_plan(case: Case, names: list[str], request: Request, stride: int = 1) -> Plan | None:
+    """For the limits and these devices' levels, from every `stride`-th period."""
     sample = case if stride == 1 else _sample(case, stride)
     master = refined(linear_model(sample), request)
     m, compiled = master.model, master.compiled
@@ -128,11 +123,11 @@ def solved_plan(case: Case, stores: list[str], request: Request, stride: int = 1
         row = m.emission_cap if key is None else m.energy_budget[key]
         plan.use[key] = spread(_use(m, key))
         plan.price[key] = float(abs(duals[compiled.rows_of([row])[0]]))
-    for s in stores:
-        store, energy = case.storage[s], values_of(m, m.energy)[m.stores.ord(s) - 1]
-        first = energy[-1] if store.cyclic else store.starting_energy
-        plan.level[s] = first + np.append(0, np.cumsum(spread(np.diff(energy, prepend=first))))
-        worth = duals[compiled.rows_of(m.energy_balance[s, t] for t in m.periods)]
+    planned = with_levels(case)
+    for s in names:
+        level = planned[s].levels(m, s)
+        plan.level[s] = level[0] + np.append(0, np.cumsum(spread(np.diff(level))))
+        worth = duals[compiled.rows_of(planned[s].balances(m, s))]
         # One more MWh in a balance lowers the cost.
         plan.worth[s] = -np.interp(times, sampled, np.append(worth[-1], worth))
     return plan
@@ -151,22 +146,15 @@ def _sample(case: Case, stride: int) -> Case:
     """Each sample stands for the periods around it, so no rule of a single period is kept."""
     periods = len(case.periods)
     samples = max(1, periods // stride)
-    fields = cut(case, range(min(stride, periods) // 2, samples * stride, stride))
+    span, windows = range(min(stride, periods) // 2, samples * stride, stride), device_windows(case)
+    fields = cut(case, span, lambda kind, name, own: windows[name].in_sample(name, own, samples))
 
     def unhurried(unit: Unit) -> Unit:
         free: dict[str, Any] = {"startup_limit": inf, "startup_floor": None, "min_up": 0.0}
         free |= {"shutdown_limit": inf, "shutdown_output_limit": inf, "shutdown_floor": None}
         return replace(unit, **free, min_down=0.0, initial_output=None)
 
-    def fed(store: Store, inflow: tuple[float, ...]) -> Store:
-        """No flood is missed."""
-        means = map(np.mean, np.array_split(inflow, samples)) if inflow else ()
-        return replace(store, inflow=tuple(map(float, means)), charge_min=0.0, discharge_min=0.0)
-
     fields["units"] = {g: unhurried(unit) for g, unit in fields["units"].items()}
-    fields["storage"] = {
-        s: fed(own, case.storage[s].inflow) for s, own in fields["storage"].items()
-    }
     fields["hours_per_period"] = case.hours_per_period * periods / samples
     fields["shed_price"] = _shed_price(case)
     fields["timestamps"] = ()

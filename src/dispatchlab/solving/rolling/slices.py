@@ -1,7 +1,7 @@
 """A stretch of time with a free start, as a model that every schedule of the whole case fits.
 
 `opening` is the state before its first period, and `closing` that in its last: each unit's status
-and output above its minimum, and each store's energy. Where two slices meet, one's closing is the
+and output above its minimum, and each device's own. Where two slices meet, one's closing is the
 other's opening. Minimum times, and the start-up cost that a long stop adds, do not cross a seam.
 """
 
@@ -15,8 +15,8 @@ from dispatchlab.case import Case, Startup, Unit
 from dispatchlab.case.profiles import hourly
 from dispatchlab.formulations.machine import periods_covering, window
 from dispatchlab.formulations.reserve import downward
-from dispatchlab.formulations.storage.levels import retention
 from dispatchlab.modelling.context import context
+from dispatchlab.solving.rolling.devices import DeviceWindows, device_windows, opening
 from dispatchlab.solving.rolling.horizon import cut
 from dispatchlab.solving.rolling.plan import Limit
 from dispatchlab.solving.rolling.relaxation import linear_model
@@ -24,23 +24,17 @@ from dispatchlab.solving.rolling.relaxation import linear_model
 
 def slice_model(case: Case, span: range, prices: dict[Limit, float]) -> pyo.ConcreteModel:
     """The cap and the budgets give way to their `prices`. The first slice has the case's start."""
-    fields = cut(case, span)
+    windows = device_windows(case)
+    fields = cut(case, span, lambda kind, name, own: windows[name].in_slice(name, own, span))
     for g, unit in fields["units"].items():
         fields["units"][g] = replace(_forgetful(unit) if span.start else unit, energy_max=inf)
-    free = [s for s, store in case.storage.items() if span.start or store.cyclic]
-    for s, store in fields["storage"].items():
-        final = store.final_energy if span.stop == len(case.periods) else None
-        initial = 0.0 if s in free else store.initial_energy
-        fields["storage"][s] = replace(
-            store, cyclic=False, initial_energy=initial, final_energy=final
-        )
     price = case.emission_price + prices.get(None, 0.0)
     m = linear_model(replace(case, **fields, emission_cap=None, emission_price=price))
     m.opening, m.closing = pyo.Var(pyo.Any, dense=False), pyo.Var(pyo.Any, dense=False)
     m.seam = pyo.ConstraintList()
-    _closing_state(m)
-    for s in free:
-        _free_energy(m, s, case, span.start or len(case.periods))
+    _closing_state(m, windows)
+    for name, own in windows.items():
+        own.free_start(m, name, span)
     extra = [
         prices[g] * hours * m.output[g, t]
         for g in prices.keys() & case.units
@@ -75,9 +69,9 @@ def _is_held_off_at_seam(case: Case, unit: Unit, seam: int) -> bool:
     return False in hourly(unit, len(case.periods)).status[seam - 1 : seam + 1]
 
 
-def _closing_state(m: pyo.Block) -> None:
+def _closing_state(m: pyo.Block, windows: dict[str, DeviceWindows]) -> None:
     last = len(m.periods)
-    state = {("energy", s): m.energy[s, last] for s in m.case.storage}
+    state = {(k, name): v for name, own in windows.items() for k, v in own.closing(m, name).items()}
     state |= {("output", g): m.above_min[g, last] for g in m.units if _has_ramps(m, g)}
     if m.case.problem == "commitment":
         state |= {("on", g): m.on[g, last] for g in m.units}
@@ -85,27 +79,14 @@ def _closing_state(m: pyo.Block) -> None:
         m.seam.add(m.closing[key] == value)
 
 
-def _opening(m: pyo.Block, key: tuple[str, str], least: float, most: float) -> Any:
-    m.opening[key].bounds = least, most
-    return m.opening[key]
-
-
-def _free_energy(m: pyo.Block, s: str, case: Case, period_before: int) -> None:
-    before = case.storage[s].at(period_before)
-    energy = _opening(m, ("energy", s), before.energy_min, before.energy_max)
-    kept = retention(m.case.storage[s].at(1), case.hours_per_period)
-    after, gained = m.energy_balance[s, 1].expr.args
-    m.energy_balance[s, 1].set_value(after == gained + kept * energy)
-
-
 def _free_status(m: pyo.Block, g: str) -> None:
-    was_on = _opening(m, ("on", g), 0, 1)
+    was_on = opening(m, ("on", g), 0, 1)
     m.status_change[g, 1].set_value(m.on[g, 1] + m.stop[g, 1] == was_on + m.start[g, 1])
 
 
 def _free_output(m: pyo.Block, g: str) -> None:
     unit, start, stop = m.fleet[g], m.start[g, 1], m.stop[g, 1]
-    before, stays = _opening(m, ("output", g), 0, unit.span), m.on[g, 1] - start
+    before, stays = opening(m, ("output", g), 0, unit.span), m.on[g, 1] - start
     rise = m.above_min[g, 1] - before
     m.seam.add(before <= unit.span * stays + unit.stop_output_room * stop)
     m.seam.add(rise + m.reserve[g, 1] <= unit.ramp_up * stays + unit.start_room * start)

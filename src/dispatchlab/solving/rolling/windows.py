@@ -15,9 +15,9 @@ from dispatchlab.solvers.clock import Clock
 from dispatchlab.solving.diagnosis.feasibility import any_schedule
 from dispatchlab.solving.driver import settle
 from dispatchlab.solving.problem import CaseProblem
-from dispatchlab.solving.rolling.ends import Ends
 from dispatchlab.solving.rolling.failure import causes, is_hopeless
 from dispatchlab.solving.rolling.horizon import Horizon
+from dispatchlab.solving.rolling.terminal_conditions import TerminalConditions
 from dispatchlab.verify.status import Status
 
 # With less time than this, a window would not even be built.
@@ -48,7 +48,7 @@ class _Undiagnosed(CaseProblem):
 @dataclass(frozen=True, eq=False)
 class Windows:
     horizon: Horizon
-    ends: Ends
+    conditions: TerminalConditions
     options: Options
     clock: Clock
 
@@ -62,13 +62,13 @@ class Windows:
             if self.clock.expired():
                 return window
             if window.result.status == "infeasible":
-                is_proven = stated is case or is_hopeless(case, view, self.ends.request)
+                is_proven = stated is case or is_hopeless(case, view, self.conditions.request)
                 if is_proven:
                     break
         if window.result.status != "infeasible":
             return window
         # Of a hopeless window, the cause should owe nothing to the plan.
-        why = causes(case, view, self.ends.window(view, 1), is_proven, self.clock)
+        why = causes(case, view, self.conditions.window(view, 1), is_proven, self.clock)
         status: Status = "infeasible" if is_proven else "no_solution"
         return replace(window, result=replace(window.result, status=status, diagnosis=why))
 
@@ -81,7 +81,7 @@ class Windows:
             extra *= 2
         for extra, leeway in rungs:
             view = horizon.view(seam, extra)
-            if (this := (view, self.ends.window(view, leeway))) != last:
+            if (this := (view, self.conditions.window(view, leeway))) != last:
                 yield (last := this)
 
     def _solved(self, stated: Case, seconds: float) -> Result:
@@ -100,14 +100,14 @@ class Windows:
 
         Without a shed price the window would have failed, and been retried for that.
         """
-        case, ledger = self.horizon.case, self.ends.ledger
+        case, ledger = self.horizon.case, self.conditions.ledger
         for _ in range(STEPS_BACK):
             first, shed = window.view.start, _unserved(window.result)
             if not shed or first == 0 or self.clock.expired():
                 break
             view = range(max(0, first - self.horizon.step), window.view.stop)
             before = _total(case, ledger["unserved"][:, view.start : first])
-            other = self._solved(self.ends.window(view, 0), seconds)
+            other = self._solved(self.conditions.window(view, 0), seconds)
             if not (other.verified and _unserved(other) < before + 0.999 * shed):
                 break
             window = Window(view, other, window.retries + 1)
@@ -116,9 +116,9 @@ class Windows:
     def _serving_demand(self, window: Window, seconds: float) -> Window:
         """Demand is not shed to keep to a plan which did not mean it to be."""
         for leeway in (0.5, 1.0):
-            if not _unserved(window.result) or self.ends.plan.sheds or self.clock.expired():
+            if not _unserved(window.result) or self.conditions.plan.sheds or self.clock.expired():
                 break
-            if (stated := self.ends.window(window.view, leeway)) != window.result.case:
+            if (stated := self.conditions.window(window.view, leeway)) != window.result.case:
                 other = self._solved(stated, seconds)
                 if not (other.verified and _unserved(other) < 0.999 * _unserved(window.result)):
                     break

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dispatchlab.case import Case, Floats, Unit
+from dispatchlab.case.devices import bids, devices
 from dispatchlab.case.features import (
     DETERMINISTIC,
     EFFICIENCY,
@@ -61,10 +62,10 @@ def covered(case: Case) -> list[str]:
 
 
 def modelled(case: Case) -> list[str]:
-    """The sources that need a model. A renewable without offers belongs to the system."""
-    in_fleet = set(covered(case))
-    offering = [r for r, plant in case.renewables.items() if plant.offers]
-    return [*(g for g in case.units if g not in in_fleet), *offering, *case.storage]
+    """The sources that need a model. A bid without offers belongs to the system."""
+    in_fleet, bidding = set(covered(case)), bids(case)
+    others = [name for name, own in devices(case).items() if own.offers or name not in bidding]
+    return [*(g for g in case.units if g not in in_fleet), *others]
 
 
 class Fleet:

@@ -6,7 +6,7 @@ from math import inf
 import numpy as np
 
 from dispatchlab.case import Case, Floats
-from dispatchlab.case.devices import sources
+from dispatchlab.case.devices import bids, sources
 from dispatchlab.strategies.lagrangian_dual.fleet import SCOPE, Fleet, covered, modelled
 from dispatchlab.strategies.lagrangian_dual.market import Market
 
@@ -31,8 +31,8 @@ def most_profits(
     # A price a rounding below 0 would not do for the DP.
     losses = fleet.respond(energy, np.maximum(market.reserve(prices).sum(axis=0), 0)).loss
     profits = dict(zip(fleet.names, (-losses).tolist(), strict=True))
-    for name, plant in case.renewables.items():
-        margin = energy[market.node_of[name]] - case.hours_per_period * np.array(plant.c1 or 0)
-        profits[name] = float(margin @ np.where(margin > 0, plant.p_max, plant.p_min))
+    for name, bid in bids(case).items():
+        margin = energy[market.node_of[name]] - case.hours_per_period * np.array(bid.price)
+        profits[name] = float(margin @ np.where(margin > 0, bid.most, bid.least))
     profits |= {name: by_model(name) for name in modelled(case)}
     return np.array([profits[name] for name in sources(case)])

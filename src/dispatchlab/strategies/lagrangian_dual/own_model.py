@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from scipy import sparse
 
 from dispatchlab.case import Case, Floats
-from dispatchlab.case.devices import sources
+from dispatchlab.case.devices import sources, with_each_device
 from dispatchlab.case.magnitudes import magnitudes
 from dispatchlab.case.reserves import has_products, offers, products
 from dispatchlab.formulations.selection import select, slots_needed
@@ -134,10 +134,7 @@ def _alone(case: Case, name: str) -> Case:
     made = [own[name] for own in offers(case).values() if name in own] if has_products(case) else []
     source = replace(source, offers=tuple(made))
     plain: dict[str, Any] = {"areas": (), "counts_toward": (), "shortfall_price": None}
-    tables: dict[str, Any] = {
-        table: {name: source} if name in getattr(case, table) else {}
-        for table in ("units", "renewables", "storage")
-    }
+    tables = with_each_device(case, lambda kind, other, _: source if other == name else None)
     if name in case.units:
         tables["units"] = {name: replace(source, loss_b0=0.0)}
     else:

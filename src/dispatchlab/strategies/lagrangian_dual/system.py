@@ -1,7 +1,7 @@
 """What is left of a case without the sources that plan for themselves, as a linear programme.
 
-That is the demand, the network, the renewables, and what may be shed, dumped or fall short. Its
-own discrete choices, as of a lossy tie's direction, are relaxed.
+That is the demand, the network, the devices' bids, and what may be shed, dumped or fall short.
+Its own discrete choices, as of a lossy tie's direction, are relaxed.
 """
 
 from dataclasses import replace
@@ -11,6 +11,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from dispatchlab.case import Case, Floats, Segment, Unit
+from dispatchlab.case.devices import with_each_device
 from dispatchlab.case.magnitudes import magnitudes
 from dispatchlab.case.reserves import products
 from dispatchlab.formulations.selection import select, slots_needed
@@ -72,8 +73,9 @@ def _without_planners(case: Case) -> Case:
         problem="dispatch",
         # The limit on what a lossy tie sends is derived from the capacity.
         units=units or idle_unit(case, most_supply(case) * case.has_lossy_ties),
-        renewables={r: plant for r, plant in case.renewables.items() if not plant.offers},
-        storage={},
+        **with_each_device(
+            case, lambda kind, _, own: own if kind.price and not own.offers else None
+        ),
         reserve=(),
         reserves={},
         emission_cap=None,

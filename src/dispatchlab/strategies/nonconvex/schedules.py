@@ -27,4 +27,4 @@ def on_pieces(case: Case, schedule: Schedule) -> tuple[Floats, float]:
 
 def schedule_of(output: Floats) -> Schedule:
     """`output` has a row a period."""
-    return Schedule(output.T.copy(), np.ones(output.T.shape, bool), np.zeros((0, len(output))))
+    return Schedule(output.T.copy(), np.ones(output.T.shape, bool))

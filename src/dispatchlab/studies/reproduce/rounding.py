@@ -25,7 +25,7 @@ def check(case: Case, outputs: Outputs) -> PrintedSchedule:
     mw = np.array(cells, dtype=float)
     exact = [np.isin(row, (0, unit.p_min, unit.p_max)) for unit, row in zip(units, mw, strict=True)]
     error = np.where(exact, 0.0, [[_half_digit(cell) for cell in row] for row in cells])
-    found = audit(case, Schedule(mw, mw != 0, np.zeros((0, len(case.periods)))))
+    found = audit(case, Schedule(mw, mw != 0))
     broken = [v for v in found.violations if v.amount > _explained(case, v, error) + TOLERANCE]
     leeway = 0.0
     for (g, t), output in np.ndenumerate(mw):

@@ -11,12 +11,38 @@ from matplotlib.lines import Line2D
 
 from dispatchlab.case import Case
 from dispatchlab.results.plots import style
-from dispatchlab.results.plots.colours import GROUPS, store_colours
+from dispatchlab.results.plots.colours import GROUPS, by_group
+from dispatchlab.results.plots.devices import DevicePictures, Layer
+from dispatchlab.results.plots.solved import Solved
 from dispatchlab.results.plots.stack import price_lines
 from dispatchlab.results.plots.time_axis import time_axis
 
+LOOK = {"facecolor": "#FFE2B0", "edgecolor": "#C98400"}
 
-def store_operation(
+
+class StorePictures(DevicePictures):
+    label, colour, dashes = "stores", style.LINES[4], "--"
+    has_picture = True
+
+    def colours(self) -> dict[str, str]:
+        return by_group(list(self.devices))
+
+    def inner_layers(self, dispatch: pd.DataFrame) -> list[Layer]:
+        return []
+
+    def outer_layers(self, dispatch: pd.DataFrame) -> list[Layer]:
+        """Stores are not netted, as one may charge while another discharges."""
+        mw = dispatch[list(self.devices)].to_numpy()
+        return [
+            Layer("stores discharging", mw.clip(min=0).sum(axis=1), LOOK | {"hatch": ".."}),
+            Layer("stores charging", mw.clip(max=0).sum(axis=1), LOOK | {"hatch": "\\" * 3}, True),
+        ]
+
+    def picture(self, names: Sequence[str], solved: Solved) -> Figure:
+        return _operation(self.case, names, (solved.devices or {})["storage"], solved.prices)
+
+
+def _operation(
     case: Case,
     names: Sequence[str],
     storage: Mapping[str, pd.DataFrame],
@@ -31,7 +57,7 @@ def store_operation(
         # Colour is for the stores here, so areas differ by their dashes.
         areas = list(dict.fromkeys(case.storage[name].area for name in names))
         price_lines(axes[0], case, prices[areas], edges, colour="#333333")
-    own = store_colours(case)
+    own = by_group(list(case.storage))
     groups = [(name, [name], own[name]) for name in names]
     if len(groups) > len(GROUPS):
         groups = [(f"{len(names):,} stores", list(names), style.BLUE)]
