@@ -324,7 +324,7 @@ def test_columns_from_the_options_the_settings_and_frames(tmp_path):
         ("wood3", {"columns": ["c0"]}, "must map each of your headings"),
         ("copies:wood3:2", {"columns": {"Cap": "p_max"}}, "has the heading 'Cap'"),
         ("fleet:3x2", {"ignore_unknown": True}, "there is no table to read"),
-        ("case.json", {"columns": {"a": "c1"}}, "has no columns"),
+        ("case.json", {"columns": {"a": "c1"}}, "columns cannot be given"),
     ],
 )
 def test_a_mapping_for_nothing_is_refused(tmp_path, monkeypatch, source, options, message):

@@ -13,6 +13,7 @@ from openpyxl import Workbook
 from dispatchlab.case import Case, Segment, Unit
 from dispatchlab.errors import InputError
 from dispatchlab.readers import load
+from dispatchlab.readers.text import read_text
 
 UNITS = (
     "unit,p_min,p_max,c2,c1,c0,must_run\n"
@@ -114,9 +115,20 @@ def test_cyrillic_code_page(tmp_path: Path) -> None:
     assert "Пермская станция" in load(tmp_path / "u.csv", demand=1).units
 
 
-def test_stray_byte_does_not_garble_utf8(tmp_path: Path) -> None:
+@pytest.mark.parametrize("name", ["Süd", "é", "Peña²", "€1", "A−1", "Łaziska", "碧南", "A+AGE-"])
+@pytest.mark.parametrize("padding", [0, 300_000])
+def test_valid_utf8_is_never_misread(tmp_path: Path, name: str, padding: int) -> None:
+    text = f"{'a' * padding}unit,p_max\n{name},1\n"
+    (tmp_path / "u.csv").write_bytes(text.encode())
+    notes: list[str] = []
+    assert (read_text(tmp_path / "u.csv", notes), notes) == (text, [])
+
+
+def test_utf8_with_a_stray_byte_is_read_with_a_note(tmp_path: Path) -> None:
     (tmp_path / "u.csv").write_bytes("unit,p_max,note\nSüd,1,\nÖst,2,".encode() + b"\xb5\n")
-    assert list(load(tmp_path / "u.csv", demand=1).units) == ["Süd", "Öst"]
+    case = load(tmp_path / "u.csv", demand=1)
+    assert [unit.segments[0].p_max for unit in case.units.values()] == [1, 2]
+    assert "is not valid UTF-8" in case.notes[0]
 
 
 def test_file_names_and_clutter(tmp_path: Path) -> None:

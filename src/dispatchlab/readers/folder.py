@@ -35,7 +35,6 @@ from dispatchlab.readers.tables.table import Grid, Report, listed
 from dispatchlab.readers.text import read_bytes, read_start, read_toml
 from dispatchlab.readers.workbook import read_sheets, read_workbook
 
-SETTINGS_SHEET = SETTINGS
 _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
 
 
@@ -182,7 +181,7 @@ def _rank(file: CaseFile) -> tuple[bool, bool, bool]:
 
 def _read_file(contents: Contents, file: CaseFile) -> None:
     notes = contents.report.notes
-    if file.subject == SETTINGS_SHEET:
+    if file.subject == SETTINGS:
         contents.settings_source = str(file.path)
         contents.settings = read_toml(file.path, notes)
     elif file.subject:
@@ -214,7 +213,7 @@ def _account_for(contents: Contents, file: CaseFile, in_use: Path | None) -> Non
         contents.unknown[str(path)] = f"is not read, and {_place_of(file, in_use)}"
     elif role is Role.UNREADABLE:
         # No option passes over it, since the case would then lack what its name promises.
-        what = "the settings" if file.subject == SETTINGS_SHEET else f"the {file.subject} table"
+        what = "the settings" if file.subject == SETTINGS else f"the {file.subject} table"
         raise InputError(
             f"{path}: could hold {what}, but is not read in this form: "
             f"save it as {_usual_name(file)}, or move it out of the folder"
@@ -241,11 +240,11 @@ def _account_for_subfolders(
 
 
 def _usual_name(file: CaseFile) -> str:
-    return "case.toml" if file.subject == SETTINGS_SHEET else f"{file.subject}.csv"
+    return "case.toml" if file.subject == SETTINGS else f"{file.subject}.csv"
 
 
 def _place_of(file: CaseFile, in_use: Path) -> str:
-    what = "settings are" if file.subject == SETTINGS_SHEET else f"{file.subject} table is"
+    what = "settings are" if file.subject == SETTINGS else f"{file.subject} table is"
     return f"the {what} already in {in_use}"
 
 
@@ -263,7 +262,7 @@ def _read_sheets(contents: Contents, lone_table: str) -> None:
             contents.add(TABLES.get(key, lone_table), sheet.computed())
         elif table := table_named(key):
             contents.add(table, sheet.computed())
-        elif key in (SETTINGS_SHEET, "settings"):
+        elif key in (SETTINGS, "settings"):
             _read_settings_sheet(contents, sheet.computed())
         elif key not in ASIDES:
             unknown.append((sheet.grid.source, title))

@@ -1,6 +1,6 @@
 """Find a case by name or path, and hand it to the reader of its format."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
@@ -22,6 +22,9 @@ from dispatchlab.readers.pglib_files import PREFIXES, pglib_path
 from dispatchlab.readers.pypsa.recognition import is_pypsa
 from dispatchlab.readers.text import stored_bytes
 from dispatchlab.readers.unitcommitment_jl.scenarios import read_scenarios
+
+Reader = Callable[[Path, str, list[str]], Case]
+_BY_SUFFIX: dict[str, Reader] = {".m": read_matpower, ".json": read_json_case}
 
 
 def load(
@@ -49,8 +52,7 @@ def load(
     if tables := rts_gmlc.source_folder(path):
         # It cuts its own window, so that a day costs less than its year.
         _refuse_options(path, options)
-        case = rts_gmlc.read_rts_gmlc(tables, name, notes, periods)
-        return case if demand is None else case.with_demand(demand)
+        return _with_demand(rts_gmlc.read_rts_gmlc(tables, name, notes, periods), demand)
     read = _read_zip if is_zip(path) and not path.is_dir() else _read
     case = read(path, name, notes, demand, options)
     return case if periods is None else case.window(*ends_of(periods))
@@ -89,46 +91,39 @@ def _read_zip(
 def _read(
     path: Path, name: str, notes: list[str], demand: float | None, options: Mapping[str, object]
 ) -> Case:
-    if orlib.is_orlib(path):
+    if read := _recognised(path, options):
         _refuse_options(path, options)
-        case = orlib.read_orlib(path, name, notes)
-        return case if demand is None else case.with_demand(demand)
+        return _with_demand(read(path, name, notes), demand)
+    suffix = "" if path.is_dir() else suffix_of(path)
+    try:
+        if read := _BY_SUFFIX.get(suffix):
+            _refuse_options(path, options)
+            return _with_demand(read(path, name, notes), demand)
+        case = read_case(path, name, demand, options)
+    except InputError:
+        if foreign := list(foreign_formats(path)):
+            raise InputError(*foreign) from None
+        if not read and "columns" not in options and (sentence := foreign_tables(path)):
+            raise InputError(sentence) from None
+        raise
+    return replace(case, notes=(*notes, *case.notes)) if notes else case
+
+
+def _recognised(path: Path, options: Mapping[str, object]) -> Reader | None:
+    """The reader of another tool's format, if the content shows one."""
+    if orlib.is_orlib(path):
+        return orlib.read_orlib
     # With options for headings, these are the user's own tables under PyPSA's headings.
     are_own = options.keys() - {"empty_cost"} and (path.is_dir() or is_workbook(path))
     if not are_own and is_pypsa(path):
         from dispatchlab.readers.pypsa.assembly import read_pypsa
 
-        _refuse_options(path, options)
-        case = read_pypsa(path, name, notes)
-        return case if demand is None else case.with_demand(demand)
-    if files := scenario_files(path):
-        _refuse_options(path, options)
-        case = read_scenarios(files, name, notes)
-        return case if demand is None else case.with_demand(demand)
-    try:
-        return _read_by_suffix(path, name, notes, demand, options)
-    except InputError:
-        if foreign := list(foreign_formats(path)):
-            raise InputError(*foreign) from None
-        is_tables = path.is_dir() or suffix_of(path) not in (".m", ".json")
-        if is_tables and "columns" not in options and (sentence := foreign_tables(path)):
-            raise InputError(sentence) from None
-        raise
+        return read_pypsa
+    files = scenario_files(path)
+    return (lambda _, name, notes: read_scenarios(files, name, notes)) if files else None
 
 
-def _read_by_suffix(
-    path: Path, name: str, notes: list[str], demand: float | None, options: Mapping[str, object]
-) -> Case:
-    suffix = "" if path.is_dir() else suffix_of(path)
-    if suffix not in (".json", ".m"):
-        case = read_case(path, name, demand, options)
-        return replace(case, notes=(*notes, *case.notes)) if notes else case
-    if "coefficients" in options:
-        raise InputError(f"{path}: has no columns a, b and c for coefficients to put in order")
-    if "columns" in options:
-        raise InputError(f"{path}: has no columns, so columns cannot be given")
-    _refuse_options(path, options)
-    case = (read_matpower if suffix == ".m" else read_json_case)(path, name, notes)
+def _with_demand(case: Case, demand: float | None) -> Case:
     return case if demand is None else case.with_demand(demand)
 
 

@@ -1,6 +1,5 @@
 """Files to text, and text to JSON or TOML, in whatever encoding they were saved."""
 
-import codecs
 import json
 import re
 import tomllib
@@ -23,14 +22,11 @@ _TOML_STRING_OR_COMMENT = re.compile(
     r"|'''.*?(?:'{3,5}|\Z)|'[^'\n]*'?|#[^\n]*",
     re.DOTALL,
 )
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
+# A few names are too little to tell the other Latin code pages from the Western one.
+_ENCODINGS = (
+    *("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
+    *("cp1252", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949"),
 )
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949"]
 
 
 def read_bytes(path: Path) -> bytes:
@@ -70,49 +66,25 @@ def stored_bytes(path: Path) -> bytes:
 
 def read_text(path: Path, notes: list[str]) -> str:
     """The file's text, with every line ending as a newline."""
+    import chardet
+
     data = read_bytes(path)
-    encoding = _marked_encoding(data)
+    found = chardet.detect(
+        data, max_bytes=MOST_FILE_BYTES, include_encodings=_ENCODINGS, compat_names=False
+    )
+    encoding = found["encoding"] or "utf-8"
     try:
-        text = data.decode(encoding or "utf-8")
+        text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a\0")
     except UnicodeDecodeError as error:
-        if encoding:
-            raise InputError(f"{path}: is damaged {encoding} text: {error.reason}") from None
-        encoding = _code_page(data)
-        text = data.decode(encoding, errors="replace")
+        raise InputError(f"{path}: is not a text file, or is damaged: {error.reason}") from None
+    if "\0" in text:
+        raise InputError(f"{path}: is not a text file")
+    if not encoding.startswith(("ascii", "utf")):
         notes.append(
             f"{path} is not valid UTF-8, and was read as {encoding}. If a name looks wrong, "
             "save the file as UTF-8."
         )
-    text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text:
-        raise InputError(f"{path}: is not a text file")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows as a zero byte beside each ASCII character.
-    start = data[:200]
-    for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
-        if zeros.count(0) > len(zeros) / 2:
-            return encoding
-    return None
-
-
-def _code_page(data: bytes) -> str:
-    """A few accents are too little to detect anything from, and are most often Western."""
-    damaged = data.decode(errors="replace")
-    if 2 * damaged.count("\ufffd") < len(re.findall(r"[^\0-\x7f]", damaged)):
-        return "utf-8"  # With a few stray bytes.
-    if not re.search(rb"[\x80-\xff]{3}", data):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    words = b" ".join(re.findall(rb"[^\0-@]*[\x80-\xff][^\0-?]*", data[:20_000]))
-    best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "cp1252"
 
 
 def _shallow_text(path: Path, notes: list[str]) -> str:

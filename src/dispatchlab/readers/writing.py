@@ -11,9 +11,10 @@ from zipfile import ZipFile
 from dispatchlab.case import Case
 from dispatchlab.case.features import Scope
 from dispatchlab.errors import InputError, UnsupportedError
+from dispatchlab.readers.case_files import SETTINGS
 from dispatchlab.readers.csv_text import rows_as_csv
 from dispatchlab.readers.files import STAMP, check_directory, write_directory, write_stamped
-from dispatchlab.readers.folder import SETTINGS_SHEET, is_case_file
+from dispatchlab.readers.folder import is_case_file
 from dispatchlab.readers.json_case import json_text
 from dispatchlab.readers.loading import load
 from dispatchlab.readers.pglib_uc_writer import features_lost_in_pglib
@@ -47,7 +48,7 @@ def write_case(case: Case, path: str | PathLike[str]) -> None:
     elif suffix == ".xlsx":
         WORKBOOK.require(case)
         settings: Rows = [["setting", "value"], *map(list, settings_of(case).items())]
-        files = {target.name: _workbook({**tables_of(case), SETTINGS_SHEET: settings})}
+        files = {target.name: _workbook({**tables_of(case), SETTINGS: settings})}
     else:
         FOLDER.require(case)
         files = {f"{table}.csv": _csv(rows) for table, rows in tables_of(case).items()}
