@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from dispatchlab.deadline import checkpoint
 from dispatchlab.formulations.approximation import Prices, replaced
 from dispatchlab.formulations.cost.exact import Quadratics
 from dispatchlab.formulations.cost.terms import Term, at_least, charge, quadratic_terms, term
@@ -28,6 +29,7 @@ def hold_up_by_cuts(
         charge(m, g, t, m.tangent_cost[g, t])
     cuts = Cuts(cut, is_perspective)
     for part in parts:
+        checkpoint()
         first = np.linspace(part.piece.p_min, part.piece.p_max, FIRST_TANGENTS).tolist()
         cuts.keys.append(part[:3])
         for mw in [*first, *(also_at if part.disjunct is None else ())]:

@@ -187,6 +187,9 @@ def test_ctrl_c_and_the_time_limit_say_how_much_was_done():
     assert (verdict.cases, verdict.finished) == (2, False)
     assert "Ctrl-C ended the check after 2 of 99 cases." in verdict.notes
 
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="only an alarm ends a loop")
+def test_the_time_limit_ends_a_component_that_never_returns():
     def endless(m, case):
         while True:
             pass

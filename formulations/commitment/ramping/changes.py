@@ -5,7 +5,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from dispatchlab.deadline import with_checkpoints
+from dispatchlab.deadline import checkpoint, with_checkpoints
 from dispatchlab.formulations.commitment.shared import (
     units_where,
     was_on,
@@ -27,6 +27,7 @@ def limit_changes(
     if holds_jumps and shared.lacks_startup_limits:
         shared.lacks_startup_limits = False
         for g in units_where(m, lambda u: min(u.start_room, u.stop_output_room) < u.span):
+            checkpoint()
             rises |= {(g, t) for t in m.periods if t > m.fleet[g].initially_on}
             falls |= {(g, t) for t in m.periods if t > 1}
     for g in list(m.initial_ramp_up) if from_initial_output else ():

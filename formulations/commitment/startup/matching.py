@@ -6,6 +6,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from dispatchlab.case import Case
+from dispatchlab.deadline import checkpoint, with_checkpoints
 from dispatchlab.formulations.commitment.shared import needs_three_binaries
 from dispatchlab.formulations.commitment.startup.steps import staircases, start_factor
 
@@ -18,15 +19,17 @@ def matching(m: pyo.Block, case: Case) -> None:
     """
     stairs = staircases(case)
     factor = {(g, t): start_factor(m, g, t) for g in m.units for t in m.periods}
+    savings = {g: with_checkpoints(stairs[g].savings) for g in m.units}
     saving = {
         (g, s, t): factor[g, t] * saved
         for g in m.units
         for t in m.periods
-        for s, saved in stairs[g].savings(t).items()
+        for s, saved in savings[g](t).items()
     }
     m.match = pyo.Var(list(saving), bounds=lambda m, g, s, t: (0, m.fleet[g].count))
     of_stop, of_start, saved_by = defaultdict(list), defaultdict(list), defaultdict(list)
     for (g, s, t), match in m.match.items():
+        checkpoint()
         of_stop[g, s].append(match)
         of_start[g, t].append(match)
         saved_by[g].append(-saving[g, s, t] * match)

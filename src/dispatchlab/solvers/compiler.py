@@ -178,10 +178,9 @@ def _ranges(variables: list[Any]) -> tuple[Floats, Floats, Flags]:
     for variable in domains.values():
         _require_plain_domain(variable)
     known = {key: (*v.domain.bounds(), v.is_integer()) for key, v in domains.items()}
+    own_bounds = with_checkpoints(_own_bounds)
     rows = [
-        (v.value, v.value, None, None, False)
-        if v.fixed
-        else (*_own_bounds(v), *known[id(v.domain)])
+        (v.value, v.value, None, None, False) if v.fixed else (*own_bounds(v), *known[id(v.domain)])
         for v in variables
     ]
     own_low, own_high, low, high, integer = np.array(rows, dtype=float).reshape(-1, 5).T

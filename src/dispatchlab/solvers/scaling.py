@@ -13,6 +13,7 @@ from scipy import sparse
 
 from dispatchlab.case import Floats
 from dispatchlab.case.magnitudes import Magnitudes
+from dispatchlab.deadline import checkpoint
 from dispatchlab.solvers.program import Flags, Indices, Program
 
 USUAL_POWER, USUAL_PRICE = 128.0, 16.0
@@ -98,6 +99,7 @@ def _column_sizes(program: Program, has_unit: Flags, is_power: Flags, power: flo
     limits = np.abs([program.row_lower, program.row_upper])
     limit = np.where(np.isfinite(limits), limits, 0).max(axis=0)
     while (sizes == 0).any():
+        checkpoint()
         known = _row_maxima(program, sizes)
         votes = (sizes[column] == 0) & (known[row] > 0)
         if not votes.any():
@@ -121,6 +123,7 @@ def _row_maxima(program: Program, sizes: Floats) -> Floats:
 
 def _terms(program: Program, sizes: Floats) -> tuple[Indices, Floats]:
     """The row and the size of every term."""
+    checkpoint()
     matrix, products = program.matrix, program.products
     rows = np.repeat(np.arange(program.rows), np.diff(matrix.indptr))
     linear = matrix.data * sizes[matrix.indices]

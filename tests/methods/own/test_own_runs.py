@@ -140,6 +140,7 @@ def test_the_time_limit_keeps_the_best(monkeypatch):
     assert (result.cost, result.evaluations) == (68, 3) and "time limit" in result.notes[0]
 
 
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="only an alarm ends a loop")
 def test_a_method_is_stopped_outside_evaluate_too():
     def endless(case, seed, evaluate):
         while True:
@@ -283,7 +284,7 @@ def test_the_count_cannot_be_reset():
         dl.solve("valve3", method=restarting, max_evaluations=10)
 
 
-@pytest.mark.skipif(not hasattr(signal, "pthread_kill"), reason="only a real signal ends a wait")
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="only an alarm ends a wait")
 def test_the_time_limit_ends_a_wait():
     def waiting(case, seed, evaluate):
         evaluate(evaluate.repair(evaluate.lower))
