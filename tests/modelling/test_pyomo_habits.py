@@ -26,6 +26,13 @@ def test_a_solver_cannot_ignore_the_disjunctions(solver):
         pyo.SolverFactory(solver).solve(dl.build("multifuel10").clone())
 
 
+def test_the_interface_to_knitro_cannot_either():
+    from pyomo.contrib.solver.solvers.knitro.utils import KnitroModelData
+
+    with pytest.raises(dl.InputError, match="transformed=True"):
+        KnitroModelData(dl.build("multifuel10"))
+
+
 @pytest.mark.parametrize("name", ["model.lp", "model.nl", "model.mps", "model.gms", "model.bar"])
 def test_pyomo_itself_refuses_to_write_the_disjunctions_for_a_solver(name, tmp_path):
     with pytest.raises((ValueError, RuntimeError), match="Disjunct"):

@@ -54,9 +54,10 @@ class Model(pyo.ConcreteModel):  # type: ignore[misc]
     def component_data_objects(self, ctype: Any = None, *args: Any, **options: Any) -> Any:
         """Several solver interfaces pass over a disjunction, and call what is left optimal.
 
-        Pyomo has no hook before a solve, but they give themselves away by asking for the SOS rows.
+        Pyomo has no hook before a solve, but only a solver asks for the SOS rows, or for the
+        objectives in order.
         """
-        if ctype is pyo.SOSConstraint:
+        if ctype is pyo.SOSConstraint or (ctype is pyo.Objective and options.get("sort") is True):
             self._refuse_to_lose_disjunctions()
         return super().component_data_objects(ctype, *args, **options)
 
