@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from dispatchlab.case import Case, Store
-from dispatchlab.case.devices import in_each_period, is_lossy
+from dispatchlab.case.devices import in_each_period, is_lossy, kinds_in
 from dispatchlab.case.pieces import pieces
 from dispatchlab.errors import InputError, UnsupportedError, suggestion
 from dispatchlab.formulations.components import COMPONENTS
@@ -53,8 +53,12 @@ def slots_needed(case: Case) -> set[str]:
     return {slot for slot, is_needed in needed.items() if is_needed}
 
 
+def _each_scenario(case: Case) -> list[Case]:
+    return [*map(case.scenario, case.scenarios)] or [case]
+
+
 def _stores_in_each_period(case: Case) -> list[Store]:
-    cases = [*map(case.scenario, case.scenarios)] or [case]
+    cases = _each_scenario(case)
     return [now for own in cases for s in own.storage.values() for now in in_each_period(s)]
 
 
@@ -184,8 +188,10 @@ def _preset(case: Case, name: str, needed: set[str]) -> Formulation:
 def _defaults(case: Case, needed: set[str], solver_takes: set[str]) -> dict[str, Choice]:
     # Chords under the losses may need binaries, so the cost must then be linear too.
     may_branch = needed & DISCRETE_SLOTS or (case.loss_b and "QCP" not in solver_takes)
-    has_least_rates = any(s.charge_min or s.discharge_min for s in _stores_in_each_period(case))
-    takes = set() if may_branch or has_least_rates else solver_takes
+    every = (
+        (k, d) for own in _each_scenario(case) for k in kinds_in(own) for d in k.of(own).values()
+    )
+    takes = set() if may_branch or any(kind.is_discrete(d) for kind, d in every) else solver_takes
     defaults: dict[str, Choice] = {
         "disjunction": "hull",
         "cost": "exact" if "QP" in takes else "tangents",

@@ -186,6 +186,19 @@ def test_strategies_copies_and_prices_count_it(case):
     assert dl.solve(with_load((0, 50))).status == "infeasible"
 
 
+def test_a_kind_with_binaries_gets_linear_costs():
+    def all_or_nothing(m, case):
+        FLEXIBLE.block(m, case)
+        m.runs = pyo.Var(m.periods, domain=pyo.Binary)
+        m.whole = pyo.Constraint(
+            m.periods, rule=lambda m, t: -m.flexible_output["pump", t] == 30 * m.runs[t]
+        )
+
+    register(replace(FLEXIBLE, block=all_or_nothing, is_discrete=lambda load: True))
+    case = replace(with_load(), units={"G": Unit((Segment(0, 300, 0.1),))}, demand=[60, 50])
+    assert dl.solve(case, solver="highs").cost == pytest.approx(0.1 * (60**2 + 80**2) + 60)
+
+
 @dataclass(frozen=True)
 class HeatPump(Device):
     """It serves its area's heat together with the others."""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import MISSING, dataclass, field, fields
 from functools import cached_property
 from importlib import import_module
-from typing import Any, Literal, NamedTuple, get_args, get_type_hints
+from typing import Any, Literal, NamedTuple, cast, get_args, get_type_hints
 
 from dispatchlab.case.quantities import QUANTITIES
 from dispatchlab.case.unit import DEFAULT_AREA, Offer
@@ -57,6 +57,8 @@ class DeviceKind:
     without_round_off: Callable[[Any], Any] = lambda record: record
     # For a kind that is nothing but its limits and a price per MWh: a value a period, or none.
     price: Callable[[Any], Sequence[float]] | None = None
+    # Whether its block has a binary for this record, so that the costs must be linear.
+    is_discrete: Callable[[Any], bool] = lambda record: False
     links_periods: bool = True
     holds_reserve: bool = False
     # The fields that speak of the whole horizon.
@@ -83,9 +85,8 @@ class DeviceKind:
 
     def of(self, case: AnyCase) -> Mapping[str, Any]:
         """The case's devices of this kind, by name."""
-        records: Mapping[str, Any]
         records = getattr(case, self.table) if self.is_field else case.devices.get(self.table, {})
-        return records
+        return cast("Mapping[str, Any]", records)
 
     @property
     def output(self) -> str:

@@ -91,7 +91,8 @@ def in_each_scenario(case: AnyCase, change: Callable[[AnyCase], AnyCase]) -> Any
 
 def as_scenario(case: AnyCase, probability: float) -> Scenario:
     """Every series of a case that a scenario may replace."""
-    profiles, series = {g: unit.profile for g, unit in case.units.items()}, {}
+    profiles = {g: unit.profile for g, unit in case.units.items()}
+    series: dict[tuple[str, str], Series] = {}
     for kind in kinds_in(case):
         for name, device in kind.of(case).items():
             profiles |= {name: device.profile} if kind.profile else {}

@@ -195,7 +195,8 @@ class Result:
     @cached_property
     def reserves(self) -> "dict[str, DataFrame] | None":
         """By product, the MW of each unit or device that may hold it."""
-        return self.audit and self._tables(series.reserves(self.case, self.audit), "unit")
+        audit = self.audit
+        return None if audit is None else self._tables(series.reserves(self.case, audit), "unit")
 
     @cached_property
     def product_prices(self) -> "DataFrame | None":
@@ -366,8 +367,8 @@ class Result:
         return {k: series.frame(self.case, own, own.values(), heading) for k, own in nested.items()}
 
     def _device_series(self) -> dict[str, dict[str, series.Series] | None]:
-        kinds = (kind for kind in DEVICE_KINDS if len(kind.series) > 1)
-        return {k.table: self.audit and series.devices(self.case, self.audit, k) for k in kinds}
+        kinds, audit = (kind for kind in DEVICE_KINDS if len(kind.series) > 1), self.audit
+        return {k.table: series.devices(self.case, audit, k) if audit else None for k in kinds}
 
     def _paid_for_products(self) -> dict[str, Floats] | None:
         if self.price_table.products is not None or self.price_table.reserve is None:

@@ -8,6 +8,7 @@ from dispatchlab.case.device_kind import DeviceKind
 from dispatchlab.devices.storage.record import (
     Store,
     flaws,
+    has_least_rate,
     power_limits,
     range_flaws,
     without_round_off,
@@ -23,6 +24,7 @@ STORAGE = DeviceKind(
     flaws=flaws,
     period_flaws=range_flaws,
     without_round_off=without_round_off,
+    is_discrete=has_least_rate,
     holds_reserve=True,
     horizon_limits=("initial_energy", "final_energy"),
     is_field=True,

@@ -74,6 +74,10 @@ def power_limits(store: Store) -> Limits:
     return [-now.charge_max for now in hourly], [now.discharge_max for now in hourly]
 
 
+def has_least_rate(store: Store) -> bool:
+    return any(now.charge_min or now.discharge_min for now in in_each_period(store))
+
+
 def flaws(store: Store) -> Iterator[Flaw]:
     for column in ("initial_energy", "final_energy"):
         if (mwh := getattr(store, column) or 0) > store.energy_max >= 0:

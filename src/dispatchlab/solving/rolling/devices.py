@@ -88,7 +88,7 @@ class _Stateless(DeviceWindows):
 
 def device_windows(case: Case) -> dict[str, DeviceWindows]:
     """By device."""
-    found = {}
+    found: dict[str, DeviceWindows] = {}
     for kind in kinds_in(case):
         if kind.links_periods and kind.windows is None:
             raise UnsupportedError(

@@ -1,7 +1,7 @@
 """The devices that hold a level, beside the case's merit order on a copper plate, in every period.
 
-They can move the net demand only so far, and of the merit order within that reach a few
-steps are kept. The case is therefore small however large the fleet is.
+They can move the net demand only so far, and of the merit order within that reach a few steps are
+kept. The case is therefore small however large the fleet is.
 """
 
 from collections.abc import Mapping
