@@ -106,6 +106,12 @@ def test_a_file_where_the_folder_should_be_is_named(tmp_path, folder):
         dl.solve(hours(4), window=2, checkpoint=tmp_path / folder)
 
 
+def test_windows_solved_without_a_strategy_are_another_run_s(tmp_path):
+    case, options = hours(4), {"window": 2, "checkpoint": tmp_path}
+    dl.solve(case, **options, without=["clusters"])
+    assert dl.solve(case, **options).statistics["resumed_windows"] == 0
+
+
 def windows_in(folder):
     return {file.name: file.read_bytes() for file in folder.glob("*.*")}
 

@@ -128,8 +128,9 @@ class Checkpoint:
 
     def _changes(self, earlier: Record) -> str:
         changed = ["another case"] * (earlier.get("case") != self.run["case"])
-        for name, value in self.run["options"].items():
-            if (before := earlier["options"].get(name)) != value:
+        options = self.run["options"]
+        for name in earlier["options"] | options:
+            if (before := earlier["options"].get(name)) != (value := options.get(name)):
                 changed.append(f"{name} {before}, not {value}")
         return " and ".join(changed)
 
