@@ -110,7 +110,7 @@ def test_reactive_cost_rows_are_not_read_as_units(tmp_path: Path) -> None:
         ("'2'", "3", "line 2: version '3' is not known"),
         ("mpc.gencost", "mpc.costs", "needs mpc.gencost"),
         ("2 1 90", "2 3 90", "line 9: bus, column BUS_TYPE: bus 1 is already the reference"),
-        ("mpc.bus_name", "mpc.dcline = [1 9 1 5 5];\nmpc.bus_name", "without its DC lines"),
+        ("mpc.bus_name", "mpc.dcline = [1 9 1 5 5];\nmpc.bus_name", "dcline has 5 columns, not 17"),
         ("mpc.bus_name", "mpc.if.map = [1 2];\nmpc.bus_name", "without its interface limits"),
         ("mpc.bus_name", "clear mpc\nmpc.bus_name", "a MATPOWER case needs mpc.baseMVA"),
         ("mpc.bus_name", "mpc.A = [1 0];\nmpc.bus_name", "user constraints and costs are not read"),
@@ -199,6 +199,34 @@ def test_version_1_with_the_results_of_version_2_is_refused(tmp_path: Path) -> N
 def test_a_statement_that_cannot_change_the_case(tmp_path: Path, statement: str) -> None:
     script = "clc; clear all; close all\n" + versioned("mpc.", "'1'", 10) + statement
     assert solve(read(tmp_path, script)).cost == pytest.approx(100 * 10)
+
+
+WITH_A_DC_LINE = """mpc.version = '2'; mpc.baseMVA = 100;
+mpc.bus = [1 3 0 0 0 0; 2 3 100 0 0 0];
+mpc.gen = [1 0 0 0 0 1 100 1 200 0; 2 0 0 0 0 1 100 1 200 0];
+mpc.branch = [1 2 0 0.1 0 0 0 0 0 0 0 0 0];
+mpc.gencost = [2 0 0 2 10 0; 2 0 0 2 50 0];
+mpc.dcline = [{} 1 0 0 0 0 1 1 {} 0 0 0 0 {}];
+"""
+
+
+@pytest.mark.parametrize(
+    ("ends", "limits", "losses", "cost"),
+    [
+        ("1 2", "-40 60", "0 0", 60 * 10 + 40 * 50),
+        ("2 1", "-40 60", "0 0", 40 * 10 + 60 * 50),
+        ("1 2", "0 60", "0 0.1", 60 * 10 + 46 * 50),
+    ],
+)
+def test_a_dc_line_is_a_tie(tmp_path, ends, limits, losses, cost):
+    case = read(tmp_path, WITH_A_DC_LINE.format(ends, limits, losses))
+    assert solve(case).cost == pytest.approx(cost)
+
+
+@pytest.mark.parametrize(("limits", "losses"), [("0 60", "1 0"), ("-9 60", "0 0.1")])
+def test_losses_that_no_tie_has_are_refused(tmp_path, limits, losses):
+    with pytest.raises(InputError, match="a tie loses only a share"):
+        read(tmp_path, WITH_A_DC_LINE.format("1 2", limits, losses))
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,7 @@ _PIECEWISE, _POLYNOMIAL = 1, 2
 _USER_EXTENSIONS = ("A", "l", "u", "N", "fparm", "H", "Cw", "z0", "zl", "zu")
 # MATPOWER's toggle_ functions, PowerModels or MatACDC solve with these, and MATPOWER alone without.
 _EXTENSIONS = {
-    "dcline": "DC lines",
+    "dclinecost": "costs of DC lines",
     "if": "interface limits",
     "reserves": "reserves",
     "softlims": "soft limits",
@@ -42,7 +42,8 @@ _EXTENSIONS = {
     "dcbus": "a DC grid",
     "busdc": "a DC grid",
 }
-_DCLINE_STATUS = 2
+# F_BUS, T_BUS, BR_STATUS, PMIN, PMAX, LOSS0 and LOSS1.
+_DCLINE = (0, 1, 2, 9, 10, 15, 16)
 _GEN_COLUMNS_OF_VERSION_2 = 21
 _NO_COSTS = (
     ". This one is for power flow only, and has no costs to dispatch by: add a row for each "
@@ -60,11 +61,12 @@ def read_matpower(path: Path, name: str, notes: list[str]) -> Case:
     network = _Network(source, values, Report(notes=[*notes, _DC_NOTE]))
     demand = network.demand()
     units = dict(network.units(demand))
-    ties = tuple(network.ties(demand))
+    lines = tuple(network.ties(demand))
+    ties = (*lines, *network.dc_lines(demand))
     units = network.within_limits(units, demand, ties)
     report = network.report
     if not report.faults:
-        report.notes += network.remarks(network.islands(demand, ties))
+        report.notes += network.remarks(network.islands(demand, lines))
     try:
         case = Case(
             units=units,
@@ -121,10 +123,7 @@ class _Network:
         for key, variable in self.values.items():
             if (field := key.partition(".")[0]) not in _EXTENSIONS or field in told:
                 continue
-            rows = [row for _, row in variable.rows()]
-            if field == "dcline":
-                rows = [row for row in rows if any(row[_DCLINE_STATUS : _DCLINE_STATUS + 1])]
-            if rows:
+            if variable.rows():
                 told.add(field)
                 self.fault(
                     variable.line,
@@ -274,6 +273,27 @@ class _Network:
             uneven = None if reverse == forward else reverse
             yield Tie(*ends, forward, 0.0, reactance, shift, uneven, forced)
 
+    def dc_lines(self, buses: Mapping[str, object]) -> Iterator[Tie]:
+        """As with MATPOWER's toggle_dcline, where loss = LOSS0 + LOSS1 × flow."""
+        for line, row in self.values["dcline"].rows() if "dcline" in self.values else ():
+            if len(row) > _DCLINE[2] and row[_DCLINE[2]] <= 0:
+                self.left_out["DC lines out of service"] += 1
+                continue
+            if len(row) <= _DCLINE[-1]:
+                self.fault(
+                    line, f"this row of dcline has {len(row)} columns, not {_DCLINE[-1] + 1}"
+                )
+                continue
+            start, end, _, low, high, constant, share = (row[at] for at in _DCLINE)
+            ends = self._bus(line, start), self._bus(line, end)
+            if constant or (share and low < 0):
+                cause = "a tie loses only a share of what it sends: set LOSS0 to 0, and with LOSS1"
+                self.fault(line, f"dcline: {cause} give each direction a row with a PMIN of 0")
+            elif all(bus in buses for bus in ends):
+                forced = low if low > 0 else high if high < 0 else None
+                tie = Tie(*ends, max(high, 0.0), reverse_limit=max(-low, 0.0), forced_flow=forced)
+                yield replace(tie, efficiency=1 - share)
+
     def _flow_within_angles(
         self, line: int, limits: list[float], reactance: float, shift: float
     ) -> tuple[float, float]:
@@ -328,8 +348,10 @@ class _Network:
                 f"reactance below {SMALLEST_REACTANCE:g} per unit, which is too small to solve "
                 "with. It is taken as 0, as for a closed switch."
             )
-        known = ("version", "baseMVA", *_COLUMNS, *_USER_EXTENSIONS)
+        known = ("version", "baseMVA", "dcline", *_COLUMNS, *_USER_EXTENSIONS)
         if unused := [key for key in self.values if key not in known]:
             yield f"Not used, as in MATPOWER's plain DC model: mpc.{', mpc.'.join(unused)}."
-        if islands > 1:
+        if has_dc_lines := "dcline" in self.values:
+            yield "DC lines in service are ties here, as in MATPOWER only with toggle_dcline."
+        if islands > 1 and not has_dc_lines:
             yield f"The network has {islands} islands, and each balances by itself."
