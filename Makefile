@@ -5,13 +5,16 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 # Tests use these where they install, and are skipped by name where they do not.
 OPTIONAL := ann,cluster,ipopt,netcdf,pglib,rts-gmlc,scip
 
-.PHONY: demo test notebooks
+.PHONY: demo test test-quick notebooks
 
 demo: $(VENV)/.core
 	$(BIN)/dispatchlab demo
 
 test: $(VENV)/.test
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal $(PYTEST_OPTIONS)
+
+test-quick: PYTEST_OPTIONS += -m "not slow"
+test-quick: test
 
 notebooks: $(VENV)/.notebooks
 	$(BIN)/python -m jupyterlab notebooks

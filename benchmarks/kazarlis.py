@@ -1,4 +1,4 @@
-"""The Kazarlis system copied up to 100 units, proven to 1e-6, with and without accelerations."""
+"""The Kazarlis system copied up to 100 units, proven to 1e-6, with and without strategies."""
 
 from collections.abc import Iterator
 

@@ -154,13 +154,14 @@ def _solve_case(case: Case, options: Options, clock: Clock) -> Result:
     if options.method is not None:
         return run_method(case, options.method, options, clock)
     from dispatchlab.solving.cleanest import cleanest
+    from dispatchlab.solving.driver import settle
     from dispatchlab.solving.pricing import settle_and_price
     from dispatchlab.solving.problem import CaseProblem
 
     if options.minimise == "emission":
         options.refuse(("pricing",), "the cleanest schedule has no prices")
         return cleanest(case, options, clock)
-    return settle_and_price(CaseProblem(case, options), clock)
+    return (settle_and_price if options.pricing else settle)(CaseProblem(case, options), clock)
 
 
 def _by_efficiency(case: Case, options: Options, clock: Clock) -> Result:

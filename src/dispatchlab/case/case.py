@@ -49,9 +49,9 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-def _tables(module: str) -> Any:
+def _frames() -> Any:
     """The one place where the case reaches up to the readers, for its users' convenience."""
-    return import_module(f"dispatchlab.readers.tables.{module}")
+    return import_module("dispatchlab.readers.tables.in_python")
 
 
 def _conformed_devices(table: str, records: Mapping[str, Any]) -> Any:
@@ -196,12 +196,12 @@ class Case:
         }
         frames |= {"units": units} | ({} if demand is None else {"demand": demand})
         settings |= {"columns": columns, "ignore_unknown": ignore_unknown, "empty_cost": empty_cost}
-        case: Self = _tables("assembly").assemble_frames(cls, name, frames, settings)
+        case: Self = _frames().assemble_frames(cls, name, frames, settings)
         return case
 
     def to_frames(self) -> dict[str, Any]:
         """The tables and settings, such that `Case.from_frames(**case.to_frames())` is equal."""
-        return dict(_tables("in_python").frames_of(self))
+        return dict(_frames().frames_of(self))
 
     def with_unit(self, name: str, /, **columns: Any) -> Self:
         """This case with other values in some columns of one unit. None is an empty cell.
@@ -276,7 +276,7 @@ class Case:
         )
 
     def _repr_html_(self) -> str:
-        return str(_tables("in_python").html_of(self))
+        return str(_frames().html_of(self))
 
     @property
     def areas(self) -> list[str]:

@@ -145,7 +145,7 @@ DETERMINISTIC = (
 SCENARIOS = named("case", "scenarios") | named(
     "scenario", "probability demand reserve profiles series requirements"
 )
-# No file states these: an acceleration makes them of identical units.
+# No file states these: a strategy makes them of identical units.
 CLUSTERS = named("unit", "members")
 
 

@@ -96,13 +96,18 @@ class _Driver:
 
     def _walk_the_table(self) -> None:
         for strategy in self.strategies:
-            if strategy.run and (strategy is WHOLE_MODEL or not strategy.objection(self._task())):
-                self._withdraw_false_bounds()
-                for found in strategy.run(self._task()):
-                    credited = found.strategies or (strategy.name,)
-                    self.attempts.append(replace(found, strategies=credited))
-                    if not self._can_do_better():
-                        return
+            for found in self._turn(strategy):
+                credited = found.strategies or (strategy.name,)
+                self.attempts.append(replace(found, strategies=credited))
+                if not self._can_do_better():
+                    return
+
+    def _turn(self, strategy: Strategy) -> Iterable[Attempt]:
+        self._withdraw_false_bounds()
+        task = self._task()
+        if strategy is WHOLE_MODEL:
+            return [task.model(task.trace, task.known)]
+        return strategy.run(task) if strategy.run and not strategy.objection(task) else ()
 
     def _task(self) -> Task:
         bounds = [a.bound for a in self.attempts if a.bound is not None and not self._is_refuted(a)]

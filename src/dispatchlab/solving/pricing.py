@@ -47,7 +47,8 @@ WEIGHTED_PRICES = "The prices are those of the weighted costs."
 
 def settle_and_price(problem: CaseProblem, clock: Clock) -> Result:
     options = problem.options
-    if options.pricing is None or (options.pricing == "fixed" and problem.case.scenarios):
+    assert options.pricing is not None
+    if options.pricing == "fixed" and problem.case.scenarios:
         return settle(problem, clock)
     options.refuse(("relax",), "pricing settles a schedule, and a relaxation has none")
     _require_priceable(problem.case, options.pricing)

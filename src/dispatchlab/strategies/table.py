@@ -14,7 +14,6 @@ WHOLE_MODEL = Strategy(
     name="whole-model",
     summary="The case's own model, refined until the gap is proven. It cannot be turned off",
     scope=None,
-    run=lambda task: iter([task.model(task.trace, task.known)]),
 )
 # Each run has its turn. The whole model gets the first build and the first search that take it.
 STRATEGIES = [

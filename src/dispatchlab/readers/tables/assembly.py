@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping
-from functools import partial
 from math import fsum
 from typing import Any
 
@@ -26,7 +25,7 @@ from dispatchlab.readers.tables.catalogue import SCHEMAS, WIDE_TABLES
 from dispatchlab.readers.tables.cures import Choices
 from dispatchlab.readers.tables.devices import table_of
 from dispatchlab.readers.tables.empty_costs import leaves_zeros_empty
-from dispatchlab.readers.tables.frames import demand_grid, frame_grid
+from dispatchlab.readers.tables.frames import demand_grid
 from dispatchlab.readers.tables.parsing import parse
 from dispatchlab.readers.tables.periods import Horizon
 from dispatchlab.readers.tables.restating import restate
@@ -111,26 +110,6 @@ def _case_of(
             if fault.cause != NOT_A_NUMBER or not report.faults:
                 _trace(fault, tables, settings_source, report)
     return None
-
-
-def assemble_frames(
-    make: Callable[..., Case], name: str, frames: Mapping[str, Any], settings: Mapping[str, object]
-) -> Case:
-    """What `Case.from_frames` does. A table that it has no parameter for is among the keywords."""
-    wide = {table.replace("-", "_"): table for table in WIDE_TABLES}
-    keywords = {key: wide.get(key, key) for key in settings}
-    given = {keywords[key]: value for key, value in settings.items() if value is not None}
-    frames = {**frames, **{key: frame for key, frame in given.items() if key in SCHEMAS}}
-    report = Report()
-    report.cures.offered_as = "keywords"
-    grids = {
-        key: (demand_grid if key == "demand" else partial(frame_grid, key))(
-            frame, SCHEMAS[key], report.notes
-        )
-        for key, frame in frames.items()
-    }
-    settings = {key: value for key, value in settings.items() if keywords[key] not in SCHEMAS}
-    return assemble(make, name, grids, settings, "from_frames", report)
 
 
 def _tell_unknown_tables(faults: Mapping[str, str], report: Report) -> None:

@@ -1,5 +1,7 @@
-"""A case as DataFrames, and as the tables that a notebook shows."""
+"""A case from DataFrames and as DataFrames, and as the tables that a notebook shows."""
 
+from collections.abc import Callable, Mapping
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -7,6 +9,10 @@ from dispatchlab.case import Case
 from dispatchlab.case.features import Scope
 from dispatchlab.case.timestamps import shown
 from dispatchlab.errors import InputError, UnsupportedError
+from dispatchlab.readers.tables.assembly import assemble
+from dispatchlab.readers.tables.catalogue import SCHEMAS, WIDE_TABLES
+from dispatchlab.readers.tables.frames import demand_grid, frame_grid
+from dispatchlab.readers.tables.table import Report
 from dispatchlab.readers.tables.tabulation import (
     IN_TABLES,
     Rows,
@@ -17,6 +23,26 @@ from dispatchlab.readers.tables.tabulation import (
 
 FRAMES = Scope("to_frames", IN_TABLES)
 _MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS = 24, 30, 300
+
+
+def assemble_frames(
+    make: Callable[..., Case], name: str, frames: Mapping[str, Any], settings: Mapping[str, object]
+) -> Case:
+    """What `Case.from_frames` does. A table that it has no parameter for is among the keywords."""
+    wide = {table.replace("-", "_"): table for table in WIDE_TABLES}
+    keywords = {key: wide.get(key, key) for key in settings}
+    given = {keywords[key]: value for key, value in settings.items() if value is not None}
+    frames = {**frames, **{key: frame for key, frame in given.items() if key in SCHEMAS}}
+    report = Report()
+    report.cures.offered_as = "keywords"
+    grids = {
+        key: (demand_grid if key == "demand" else partial(frame_grid, key))(
+            frame, SCHEMAS[key], report.notes
+        )
+        for key, frame in frames.items()
+    }
+    settings = {key: value for key, value in settings.items() if keywords[key] not in SCHEMAS}
+    return assemble(make, name, grids, settings, "from_frames", report)
 
 
 def frames_of(case: Case) -> dict[str, Any]:

@@ -43,23 +43,23 @@ def diagnose(case: Case, clock: Clock) -> tuple[str, ...]:
     sentences: tuple[str, ...] = ()
     try:
         labels = _labels(case, clock)
-        misses_by_a_hair = False
+        is_within_tolerance = False
         for label in labels:
             nearest = _nearest(case, [label], clock)
             cure = ", at best" if label == BALANCE else f"; easing {label} would give a schedule"
             sentences += _shortened(list(_broken(nearest, cure)))
-            misses_by_a_hair |= nearest is not None and not nearest.violations
-        if not sentences and not misses_by_a_hair:
+            is_within_tolerance |= nearest is not None and not nearest.violations
+        if not sentences and not is_within_tolerance:
             nearest = _nearest(case, labels, clock)
             sentences = _shortened(list(_broken(nearest, ", in the nearest schedule")))
-            misses_by_a_hair = nearest is not None
+            is_within_tolerance = nearest is not None
     except OutOfTime:
-        misses_by_a_hair = False
+        is_within_tolerance = False
     if sentences:
         return sentences
-    if misses_by_a_hair:
-        hair = f"{magnitudes(case).tolerance:.3g} MW"
-        return (f"no schedule keeps every rule, though one misses by under {hair}",)
+    if is_within_tolerance:
+        tolerance = f"{magnitudes(case).tolerance:.3g} MW"
+        return (f"no schedule keeps every rule, though one misses by under {tolerance}",)
     if clock.remaining < clock.seconds / 4:
         return ("no schedule exists, and the time ended before the cause was found",)
     return ("no schedule exists, and easing the rules that can be eased gives none either",)

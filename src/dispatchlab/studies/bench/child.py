@@ -11,7 +11,6 @@ import zlib
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -95,9 +94,12 @@ def _solve(run: Run, packed_case: bytes, copies: dict[str, Path]) -> Outcome:
         options["log"] = True
     if not options.get("method"):
         # Imports are no part of the time that is measured.
-        import_module("dispatchlab.solving.pricing")
-        import_module("scipy.optimize")
-        import_module("dispatchlab.solvers.catalogue").is_installed(options["solver"] or "highs")
+        import scipy.optimize  # noqa: F401
+
+        from dispatchlab.solvers.catalogue import is_installed
+        from dispatchlab.solving import pricing  # noqa: F401
+
+        is_installed(options["solver"] or "highs")
     if options.get("method"):
         options["method"] = _own_method(options["method"], copies)
     elif copies:
