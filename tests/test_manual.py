@@ -32,6 +32,7 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", read(page), re.DOTALL | re.MULTILINE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python") or blocks(p, "console")])
 def test_examples_run(page, tmp_path, monkeypatch):
     """They share this process, as starting one takes longer than most of them."""
@@ -48,6 +49,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
     exec(compile("\n".join(blocks(page, "python")), page, "exec"), {"__name__": "__main__"})
 
 
+@pytest.mark.slow
 def test_the_readme_shows_real_output():
     command = [sys.executable, "-m", "dispatchlab", "demo"]
     printed = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout

@@ -76,6 +76,7 @@ def check_restated(method, seed):
     return True
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_a_restated_case_gives_the_restated_answer(method):
     seeds = range(6 if method == "pso" else 25)
@@ -113,6 +114,7 @@ def check_prices(method, seed, step=1e-5):
     return compared
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", PRICED)
 def test_a_price_is_the_cost_of_one_more_mwh(method):
     assert sum(check_prices(method, seed) for seed in range(40)) >= 10

@@ -28,6 +28,7 @@ def test_help_imports_no_heavy_library():
     assert not imported & {"pyomo", "pandas", "matplotlib", "scipy"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", ["solve wood3", "compare wood3 --solver none --method ccf"])
 def test_a_closed_pipe_does_not_lose_the_files(tmp_path, words):
     command = [sys.executable, "-m", "dispatchlab", *words.split(), "--out", tmp_path]
@@ -36,6 +37,7 @@ def test_a_closed_pipe_does_not_lose_the_files(tmp_path, words):
     assert "8,194.356" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_solve_prints_one_document_and_what_it_writes_verifies(tmp_path):
     done = run_in_a_process("solve", "multifuel10", "--demand", 2400, "--json", "--out", tmp_path)
     document = strict(done.stdout)
@@ -81,6 +83,7 @@ def test_list():
     assert len(catalogue["instances"]) == 25
 
 
+@pytest.mark.slow
 def test_compare_shows_bounds_and_sizes():
     rows = strict(run("compare", "multifuel10", "--solver", "highs", "--json").stdout)
     by_name = {row["formulation"] or row["method"]: row for row in rows}
@@ -89,6 +92,7 @@ def test_compare_shows_bounds_and_sizes():
     assert by_name["ccf"]["excess"] > 0.01
 
 
+@pytest.mark.slow
 def test_a_violated_baseline_is_never_ranked():
     table = dl.compare("uc4", formulations=["tight"], solvers=["highs"], methods=["ccf"])
     assert list(table["status"]) == ["optimal", "violated"]

@@ -27,6 +27,7 @@ def verdict(capsys):
     return checked
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", FIGURES)
 def test_an_answer_one_percent_off_gets_a_hint_and_not_the_answer(number, verdict):
     judge, hint = EXERCISES[number]

@@ -67,6 +67,7 @@ def questions(path):
     return [cell.source for cell in read(path).cells if cell.source.startswith("### Exercise")]
 
 
+@pytest.mark.slow
 @each(EVERY)
 def test_notebook_runs_and_only_solutions_pass_the_checks(path, execute):
     notebook = execute(path)

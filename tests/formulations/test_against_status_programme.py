@@ -44,6 +44,7 @@ def check_nonconvex(feature, seed):
     return result.commitment.diff().any(axis=None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("feature", FEATURES)
 def test_commitment_with(feature):
     assert sum(check_nonconvex(feature, seed) for seed in range(6)) >= 3
@@ -82,6 +83,7 @@ def check_long_horizon(seed):
             assert result.cost * (1 - gap) <= cost + 1e-4
 
 
+@pytest.mark.slow
 def test_the_search_by_dive_and_windows(steps):
     for seed in range(6):
         check_long_horizon(seed)

@@ -41,6 +41,7 @@ def hull_case(seed):
     return replace(case, units=units, shed_price=400, surplus_price=50, reserve=[3, 0, 2] * 2)
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(6)
 def test_its_lp_is_the_hull_bound(seed):
     case = hull_case(seed)

@@ -40,6 +40,7 @@ def day(file):
     return dl.load(f"pglib-uc:{file[0]}", periods=file[1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", FILES, ids=lambda file: file[0])
 @pytest.mark.parametrize("preset", EGRET)
 def test_the_bound_is_egrets(preset, file):

@@ -76,6 +76,7 @@ def test_logical_constraints():
     assert (m.permit.value, m.other.value, high.value) == (False, True, False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "options"),
     [

@@ -38,6 +38,7 @@ def assert_finds(case, cost, **options):
     return result
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(24)
 def test_every_preset_and_component_of_commitment(seed):
     """Presets take turns, and the mixtures of one case hold each component at least once."""
@@ -56,12 +57,14 @@ def test_most_random_commitment_cases_have_a_schedule():
     assert 12 <= sum(feasible) < 20
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(15))
 def test_long_runs_of_two_units(seed):
     case = commitment_case(seed, units=2, periods=7)
     assert_finds(case, optimum(case), plain=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 @pytest.mark.parametrize("cost", ["tangents", "perspective", "exact", "extended"])
 def test_quadratic_commitment(seed, cost):
@@ -69,6 +72,7 @@ def test_quadratic_commitment(seed, cost):
     assert_finds(case, known_optimum(case), slots={"cost": cost})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_commitment_with_fuels_zones_and_areas(seed):
     case = commitment_case(seed, ANY_COST, periods=2, areas=("north", "south"))
@@ -77,6 +81,7 @@ def test_commitment_with_fuels_zones_and_areas(seed):
         assert_finds(case, cost, formulation=formulation)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_dispatch(seed):
     case = dispatch_case(seed)
@@ -90,6 +95,7 @@ def test_dispatch(seed):
         assert dl.solve(case, relax=True).bound <= cost + 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 def test_zones_over_the_ends_of_the_range(seed):
     for case in (
@@ -114,6 +120,7 @@ def test_twins_take_turns_to_stay_warm():
     assert_finds(case, 6630)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_clusters_lose_nothing(seed):
     case = twins_case(seed)
@@ -125,6 +132,7 @@ def test_most_twins_are_clustered():
     assert sum(len(aggregate(twins_case(seed)).units) < 6 for seed in range(25)) >= 15
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(15))
 def test_search_by_decomposition(seed, monkeypatch):
     monkeypatch.setattr(guided, "DECOMPOSE_ABOVE_NONZEROS", 0)
@@ -166,6 +174,7 @@ def scan(case):
     return cost[(b >= 10) & (b <= 90)].min()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_valve_points_concave_costs_and_losses(seed):
     case = two_units(seed)

@@ -23,6 +23,7 @@ def some_formulation(case, seed):
     return Random(seed).choice([*presets, *[None] * len(presets)])
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(48)
 def test_a_restated_case_gives_the_restated_answer(seed):
     random, case = Random(seed), mixed_case(seed)
@@ -75,6 +76,7 @@ def raised(series, t, step):
     return [mw + step * (period == t) for period, mw in enumerate(series, start=1)]
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(32)
 def test_prices_are_finite_differences(seed):
     random, case = Random(seed), mixed_case(seed)
@@ -107,6 +109,7 @@ def has_brute_force(case):
     return is_small and not (has_valves or is_grid or case.has_losses)
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(48)
 def test_no_bound_that_is_shown_is_above_the_optimum(seed):
     """Where there is no brute force, any verified cost is at least the optimum."""

@@ -45,6 +45,7 @@ def reference(case, found, minimise="cost"):
     return least if agrees(found, least) else oracle.optimum(case, minimise, presolve=False)
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(36)
 def test_a_mixed_case_has_the_oracles_optimum(seed):
     case = real_case(seed)
@@ -56,6 +57,7 @@ def test_a_mixed_case_has_the_oracles_optimum(seed):
         assert "no schedule exists" not in usual.diagnosis[0]
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(18)
 def test_a_varying_case_has_the_oracles_optimum(seed):
     case = varying_case(seed)
@@ -65,11 +67,13 @@ def test_a_varying_case_has_the_oracles_optimum(seed):
     assert_optimal(dl.solve(case, plain=True, **some_formulation(case, Random(seed))), least)
     if least is not None:
         # From the outputs alone, the verifier finds the rest of an optimum.
-        unstated = dict.fromkeys(("flows", "charge", "energy", "reserves", "surplus"))
-        completed = audit(case, replace(usual.audit.schedule, **unstated))
+        schedule, unstated = usual.audit.schedule, dict.fromkeys(("flows", "reserves", "surplus"))
+        outputs = {name: mw for name, mw in schedule.series.items() if name.endswith("_output")}
+        completed = audit(case, replace(schedule, series=outputs, **unstated))
         assert (completed.violations, agrees(completed.cost, least)) == ((), True)
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(16)
 def test_like_units_are_told_apart(seed):
     case = twins_case(seed)
@@ -79,6 +83,7 @@ def test_like_units_are_told_apart(seed):
     assert_optimal(dl.solve(case, plain=True), least)
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(24)
 def test_the_cleanest_schedule_has_the_oracles_emission(seed):
     if not (case := real_case(seed)).has_emissions:
@@ -90,6 +95,7 @@ def test_the_cleanest_schedule_has_the_oracles_emission(seed):
     assert least is None or result.emission_bound <= least + 1e-6 * abs(least) + 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(14)
 def test_a_restated_case_has_the_restated_optimum(seed):
     random, case = Random(seed), real_case(seed)
@@ -142,6 +148,7 @@ def test_prices_are_differences_of_the_optimum(seed):
             assert (moved.cost - result.cost) / step == pytest.approx(price, rel=5e-3, abs=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1127, 1206])
 def test_a_search_that_ends_in_infeasible_is_not_taken_for_solved(seed):
     """HiGHS reports an infinite bound just before its verdict."""

@@ -80,6 +80,7 @@ TINY = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "demand"), [(n, d) for n in OPTIMA for d in OPTIMA[n]])
 def test_instance(name, demand):
     result = dl.solve(name, demand=demand)
@@ -107,6 +108,7 @@ def test_twenty_kazarlis_units():
     assert (result.status, result.cost) == ("optimal", pytest.approx(1123297.43, rel=1e-6))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TINY)
 def test_tiny_case_in_every_exact_formulation(name):
     case = dl.load(CASES / name)

@@ -30,6 +30,7 @@ def least(cases, weights, found):
     return cost if found == near(cost) else oracle.two_stage_optimum(cases, weights, False)
 
 
+@pytest.mark.slow
 @pytest.mark.needs("scip")
 @pytest.mark.seeds(10)
 def test_a_random_case_has_the_oracles_optimum(seed, monkeypatch):
@@ -52,6 +53,7 @@ def test_a_random_case_has_the_oracles_optimum(seed, monkeypatch):
         assert sum(w * part.cost for w, part in zip(weights, parts, strict=True)) == near(cost)
 
 
+@pytest.mark.slow
 @pytest.mark.needs("scip")
 @pytest.mark.seeds(5)
 def test_foresight_costs_least_and_the_mean_most(seed):
@@ -130,6 +132,7 @@ def ten_units(shed_price):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shed_price", [None, 500])
 def test_the_decomposition_alone_proves_the_gap(shed_price, monkeypatch, capfd):
     case = ten_units(shed_price)

@@ -64,6 +64,7 @@ def test_what_does_not_know_weights_refuses_them(options):
         dl.solve(dl.Case.from_frames(UNITS, DEMAND), **options)
 
 
+@pytest.mark.slow
 @pytest.mark.needs("scip")
 @pytest.mark.seeds(10)
 def test_the_optimum_is_that_of_an_independent_model(seed):

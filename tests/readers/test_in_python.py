@@ -36,6 +36,7 @@ def dated(random, case):
     return replace(case, timestamps=[start + (t - 1) * step for t in case.periods])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_frames_make_an_equal_case(seed):
     made = [random_cases.commitment_case(seed), random_cases.dispatch_case(seed)]

@@ -18,6 +18,7 @@ def made():
     return pypsa_networks
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(2)
 def test_a_random_network_costs_what_pypsa_finds(made, seed, tmp_path):
     network = made.random_network(seed)
@@ -55,6 +56,7 @@ def small(made):
     return n
 
 
+@pytest.mark.slow
 def test_a_result_is_written_where_pypsa_puts_its_own(made):
     theirs, ours = small(made), small(made)
     theirs.storage_units["p_min_pu"] = ours.storage_units["p_min_pu"] = 0.0

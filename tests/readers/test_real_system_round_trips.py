@@ -27,6 +27,7 @@ UNIT = Unit((Segment(0, 9, c1=2),))
 PLAIN = Case(units={"G": UNIT}, demand=[5])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("system", [real_system, varying_system])
 def test_round_trip(system, seed, tmp_path):

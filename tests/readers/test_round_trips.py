@@ -134,6 +134,7 @@ def linear_case(rng: random.Random) -> Case:
     return Case(units=units, demand={"system": (5, rng.random())}, problem="commitment", title="T")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("target", "make", "count"),
     [("folder", random_case, 100), ("a.xlsx", random_case, 15), ("a.json", linear_case, 30)],
@@ -197,6 +198,7 @@ def survives(rng: random.Random, file: Path, read: Callable[[], object], trials:
     assert accepted < trials
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_damaged_folder(tmp_path: Path, seed: int) -> None:
     rng = random.Random(seed)

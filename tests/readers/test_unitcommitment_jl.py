@@ -203,6 +203,7 @@ COSTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", COSTS)
 def test_cost_by_hand(load, tmp_path, name):
     document, cost = COSTS[name]

@@ -27,6 +27,7 @@ def cost_in_the_model(case, slots, document):
     return solved.problem.upper_bound if pyo.check_optimal_termination(solved) else None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MISTAKES)
 def test_a_planted_mistake_is_caught_and_its_folder_shows_it(name, tmp_path):
     component, slot, kind, row, rule = MISTAKES[name]
@@ -90,6 +91,7 @@ def test_a_row_that_reads_the_demand_is_judged_on_the_true_demand(share, kind):
     assert (fault and fault.kind) == kind
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("slot", "name"), BUILT_IN)
 def test_every_built_in_component_passes(slot, name):
     if name == "exact":
@@ -98,6 +100,7 @@ def test_every_built_in_component_passes(slot, name):
     assert verdict.passed and verdict.cases == 2 and verdict.schedules >= 10, verdict
 
 
+@pytest.mark.slow
 def test_known_relations_of_tightness():
     """Rajan and Takriti's rows are the convex hull of the minimum times, and sums are weaker."""
     tight = dl.check("rajan-takriti", cases=10).tightness

@@ -157,6 +157,7 @@ class Grid:
         return dl.load(case, contingencies="all" if len(self.factors) > 1 else None)
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(12)
 def test_prices_equal_finite_differences(seed):
     name = list(LAZY)[seed % 3]

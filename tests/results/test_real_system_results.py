@@ -124,6 +124,7 @@ def test_of_the_cleanest_schedules_the_cheapest_is_taken():
     assert (result.emission, result.emission_bound, result.cost) == pytest.approx((60, 60, 4750))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", [None, "highs"])
 def test_the_published_front(solver):
     front = dl.pareto("eed6-loss", 4, solver=solver)

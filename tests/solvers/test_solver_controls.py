@@ -95,6 +95,7 @@ def test_an_inexact_method_gives_no_false_bound(method):
     assert loose.bound is None or loose.bound <= usual.bound + 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [commitment_case, dispatch_case, twins_case])
 @pytest.mark.parametrize("seed", range(5))
 def test_a_start_is_the_first_schedule_and_the_optimum_is_still_proven(make, seed):
@@ -112,6 +113,7 @@ def test_a_start_is_the_first_schedule_and_the_optimum_is_still_proven(make, see
     assert (result.trace[0][2], result.notes) == (None, ())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("given", [dl.load, dl.build])
 @pytest.mark.parametrize("name", ["valve3", "multifuel10", "uc4"])
 def test_at_a_loose_gap_the_result_is_no_worse_than_its_start(name, given):
@@ -135,6 +137,7 @@ def test_a_start_that_breaks_a_rule_lends_its_statuses_or_is_set_aside():
     assert (all_off.status, all_off.notes[-1][:22]) == ("optimal", "The start was not used")
 
 
+@pytest.mark.slow
 def test_the_commands(tmp_path):
     assert run("solve", "uc4", "--out", tmp_path).returncode == 0
     controls = ["--log", "--solver-option", "presolve=off", "--start", tmp_path / "schedule.csv"]
@@ -187,6 +190,7 @@ NO_PRESOLVE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", NO_PRESOLVE)
 def test_a_solver_by_name_takes_options_and_writes_its_log(solver, capfd):
     options, mark = NO_PRESOLVE[solver]
@@ -253,6 +257,7 @@ def test_a_long_log_does_not_hang_scip(capfd):
     assert len(capfd.readouterr().err) > 2**16
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["scip", "gurobi", "cbc"])
 def test_a_log_reaches_a_real_standard_error(solver):
     done = run_in_a_process("solve", "valve3", "--solver", solver, "--log", "--json", "--gap", 0.01)

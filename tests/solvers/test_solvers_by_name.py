@@ -73,6 +73,7 @@ def market_split():
     return m
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", COSTS)
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_published_optima(solver, case):
@@ -81,6 +82,7 @@ def test_published_optima(solver, case):
     assert result.cost == pytest.approx(COSTS[case], rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", FORMS)
 def test_every_form_of_a_name(solver):
     result = dl.solve("valve3", solver=solver, gap=1e-5, seed=2**31 - 1, threads=1)
@@ -88,6 +90,7 @@ def test_every_form_of_a_name(solver):
     assert result.cost == pytest.approx(COSTS["valve3"], rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("case", "gap"), [("fleet:6x8:4", 0.01), ("loss3", 1e-6)])
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_commitment_and_losses_agree_with_highs(solver, case, gap):
@@ -124,6 +127,7 @@ def test_no_gap_is_left_where_none_is_allowed(solver, asked):
     assert [program.objective(outcome.x), outcome.bound] == pytest.approx([optimum] * 2, abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_a_time_limit_keeps_the_solution_and_the_bound(solver):
     outcome, program = run(
@@ -255,6 +259,7 @@ def test_an_unknown_solvers_bound_is_believed_only_on_a_convex_model():
     assert run("other", hilltops()[0], way=unknown)[0].bound == -inf
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", LICENSED)
 def test_a_licence_that_is_too_small_is_named_and_nothing_else_is_printed(solver):
     done = run_in_a_process("solve", "fleet:30x24:1", "--gap", 0.1, "--solver", solver, "--json")
@@ -274,6 +279,7 @@ def test_a_dual_suffix_is_no_obstacle(formulation):
     assert m.dual.import_enabled()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_solves_from_several_threads(solver):
     streams = sys.stdout, sys.stderr

@@ -70,6 +70,7 @@ def on_threads(*solves):
             running.result()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solve", [to_the_optimum, to_the_limit, by_a_method])
 @pytest.mark.parametrize("workers", [0, 2])
 def test_the_process_is_as_it_was(solve, workers, monkeypatch):

@@ -47,6 +47,7 @@ def test_kilowatts_with_losses():
     assert_optimal(dl.solve(case), dl.solve(restated(case, 1e3, 1e3)).cost / 1e3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("money", "power"), [(1e8, 1e-3), (1e-4, 1e3), (1e8, 1e3), (1e-4, 1e-3)])
 @pytest.mark.parametrize(
     ("name", "cost", "options"),
@@ -72,6 +73,7 @@ def test_small_costs():
     assert_optimal(dl.solve(Case(units=units, demand={"system": (12,)})), 9 * 2e-8 + 3 * 3e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backstop", [Segment(0, 1e9, c1=1e9), Segment(0, 500, 1e3, 1e12)])
 @pytest.mark.parametrize("name", ["wood3", "valve3", "multifuel10"])
 def test_a_huge_dear_backstop_changes_nothing(name, backstop):
@@ -216,6 +218,7 @@ def test_an_unconfirmed_infeasible_is_no_verdict(monkeypatch):
     assert "no second check confirmed" in result.notes[-1]
 
 
+@pytest.mark.slow
 def test_a_comparison_cut_short_has_its_lp_bound_and_no_integrality_gap(monkeypatch):
     def cut_short(outcome, request):
         is_search = outcome.nodes is not None

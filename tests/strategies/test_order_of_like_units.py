@@ -42,6 +42,7 @@ def check_twins(seed):
     return cost < inf
 
 
+@pytest.mark.slow
 def test_twins_with_ramps(orders):
     assert sum(map(check_twins, range(10))) >= 6
     assert len(orders) >= 6
@@ -59,6 +60,7 @@ def check_valve_twins(seed, matrix):
         assert (result.status, result.cost) == ("optimal", cost)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("matrix", "ordered"), [(False, 4), (True, 0)])
 def test_twins_with_valve_points_are_told_apart_only_by_a_loss_matrix(orders, matrix, ordered):
     # Until the search is compiled, the model goes first.

@@ -43,6 +43,7 @@ def test_an_exact_model_gives_the_textbooks_cost_and_outputs_by_name(tmp_path, s
     assert values["output(1,1)"] == pytest.approx(393.2, abs=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".mps", ".lp"])
 @pytest.mark.parametrize(
     ("case", "formulation"),

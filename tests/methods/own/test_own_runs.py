@@ -212,6 +212,7 @@ def test_a_sweep_takes_a_method():
         dl.sweep("pair", "demand", [4, 6], method=halves, jobs=2)
 
 
+@pytest.mark.slow
 def test_bench_ranks_against_the_bound_and_knows_the_file(monkeypatch):
     plan = 'cases = ["pair"]\nmethods = ["mine.py:search"]\nseeds = [1, 3, 4]\n'
     Path("plan.toml").write_text(plan + "bound = true\nmax_evaluations = 9")

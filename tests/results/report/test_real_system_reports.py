@@ -67,6 +67,7 @@ def legend_of(axes):
     return [text.get_text() for text in axes.get_legend().get_texts()]
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(25)
 def test_a_written_schedule_verifies_to_the_same_cost(seed, tmp_path):
     case = real_case(seed)

@@ -48,6 +48,7 @@ def stopped_at(window, case, folder):
         dl.solve(case, window=2, checkpoint=folder, on_window=hear)
 
 
+@pytest.mark.slow
 def test_the_same_command_resumes_after_a_kill(tmp_path):
     write_case(case := hours(36), tmp_path / "case")
     command = [sys.executable, "-m", "dispatchlab", "solve", "case", "--json", "--out", "out"]

@@ -15,6 +15,7 @@ def optimum(case):
     return oracle.optimum(case, "cost", presolve=False)
 
 
+@pytest.mark.slow
 @pytest.mark.needs("scip")
 @pytest.mark.seeds(8)
 def test_a_rolled_schedule_verifies_and_the_optimum_is_between_bound_and_cost(seed, monkeypatch):
@@ -44,6 +45,7 @@ def test_a_window_as_long_as_the_horizon_gives_the_optimum(seed):
     assert result.cost == (least and pytest.approx(least, rel=3e-6, abs=1e-3))
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(4)
 def test_a_sampled_plan_keeps_the_schedule_and_the_bound_valid(seed, monkeypatch):
     """A plan of every other period, as a year has, may cost more but may not mislead."""

@@ -47,6 +47,7 @@ def test_the_merit_order_sees_a_dry_spell_beyond_any_window(window, step, monkey
     assert (result.status, result.cost) == ("optimal", pytest.approx(0, abs=1e-6))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", ["dispatch", "commitment"])
 @pytest.mark.seeds(2)
 def test_water_is_spilled_only_from_a_full_lake(any_plan, problem, seed):

@@ -73,11 +73,13 @@ def check_between_lp_and_optimum(case):
         assert result.repriced("fixed").lost_opportunity >= result.lost_opportunity - slack
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(16)
 def test_mixed_cases(seed):
     check_between_lp_and_optimum(mixed_case(seed))
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(10)
 def test_real_systems(seed):
     check_between_lp_and_optimum((varying_case if seed % 3 == 0 else real_case)(seed))

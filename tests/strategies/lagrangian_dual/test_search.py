@@ -40,6 +40,7 @@ def some_commitment(seed):
     return replace(case, problem="commitment")
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(20)
 def test_the_search_ends_at_the_plain_optimum(seed, cores):
     case = some_commitment(seed)
@@ -108,6 +109,7 @@ def test_a_short_time_limit_is_not_spent_on_compiling(cores, monkeypatch):
     assert uncached.signatures == []
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(12)
 def test_the_classical_method_brackets_the_optimum(seed):
     case = commitment_case(seed, CONVEX, units=5, periods=4)

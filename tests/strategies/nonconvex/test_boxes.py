@@ -22,6 +22,7 @@ def last_bound(case, rounds=60):
     return boxes.bound
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(20)
 def test_with_zones_and_fuels_it_rises_to_the_optimum_and_no_further(seed):
     case = rough_case(seed, valves=False, periods=1 + seed % 2)

@@ -26,6 +26,7 @@ def searches(monkeypatch):
     return made
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(16)
 def test_it_ends_at_the_plain_optimum(seed, searches):
     case = rough_case(seed, valves=seed % 4 > 0, losses=seed % 5 == 4, periods=1 + seed % 3)
@@ -46,6 +47,7 @@ def test_the_five_unit_day_is_proven(searches):
     assert result.bound <= 42_524.28 and searches[0].is_closed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [

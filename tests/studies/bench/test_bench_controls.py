@@ -116,6 +116,7 @@ def test_a_column_that_fails_is_reported_and_loses_no_run(folder, monkeypatch, b
     assert "off for day (optimal): the column mine failed" in done.stdout and cause in done.stdout
 
 
+@pytest.mark.slow
 def test_a_run_that_lacks_what_is_needed_is_made_again_beside_the_first(tmp_path):
     bench(tmp_path, WOOD)
     (first,) = (tmp_path / "out/runs").iterdir()

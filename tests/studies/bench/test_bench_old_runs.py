@@ -78,6 +78,7 @@ def other_demand(_):
     write_case(replace(DAY, demand={"system": (51,)}), "day")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "again", "cause"),
     [

@@ -50,6 +50,7 @@ def with_slot(choice, slot="ramping"):
     return f'formulations = ["default", {{ name = "a", slots = {{ {slot} = "{choice}" }} }}]'
 
 
+@pytest.mark.slow
 def test_a_component_has_the_plans_name_for_it_in_every_output(folder):
     plan = """slots = { ramping = ["mine.py:ramps", "mine.py:reading"] }
     relax = true

@@ -28,7 +28,7 @@ def gated(m, case):
         (gate / str(os.getpid())).touch()
     while gate.exists():
         time.sleep(0.05)
-    component("cost", "exact")(m, case)
+    component("cost", "tangents")(m, case)
 
 def spawning(m, case):
     # Outside the run's process group, as every process is on Windows.
@@ -45,7 +45,7 @@ def broken(m, case):
     raise RuntimeError("a fault of my own")
 
 def too_tight(m, case):
-    component("cost", "exact")(m, case)
+    component("cost", "tangents")(m, case)
     m.output["1", 1].setub(300)
 """
 
@@ -90,6 +90,7 @@ def has_ended(process):
     return True
 
 
+@pytest.mark.slow
 def test_a_grid_outlives_a_killed_run_and_resumes_after_its_driver_is_killed(tmp_path):
     plan, out = write_plan(tmp_path, list(COSTS), ["gated"], 'methods = ["ccf"]'), tmp_path / "out"
     (tmp_path / "gate").mkdir()
@@ -117,6 +118,7 @@ def test_a_grid_outlives_a_killed_run_and_resumes_after_its_driver_is_killed(tmp
     assert table.loc[0, [*facts, "solver_version", "dispatchlab_version"]].notna().all()
 
 
+@pytest.mark.slow
 def test_failures_become_rows_and_a_wrong_bound_is_flagged(tmp_path):
     components = ["hungry", "broken", "too_tight"]
     plan = write_plan(tmp_path, ["wood3"], components, 'methods = ["ccf"]\nmemory_limit = 400')
@@ -132,6 +134,7 @@ def test_failures_become_rows_and_a_wrong_bound_is_flagged(tmp_path):
     assert driver.returncode == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "ending", ["the run finishes", "the run is killed", "the driver is killed"]
 )
@@ -152,6 +155,7 @@ def test_a_hang_becomes_a_row(tmp_path):
     assert list(dl.bench(plan, tmp_path / "out").results["status"]) == ["hung"]
 
 
+@pytest.mark.slow
 def test_a_method_that_refuses_a_case_is_listed_and_a_changed_case_is_run_again(tmp_path):
     plan = tmp_path / "plan.toml"
     write_case(dl.load("wood3"), tmp_path / "mine")

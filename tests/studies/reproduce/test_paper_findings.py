@@ -37,6 +37,7 @@ def find(rows, instance, method, case=""):
     return next(row for row in rows if (row["instance"], row["method"], row["case"]) == key)
 
 
+@pytest.mark.slow
 def test_every_output_holds_the_same_rows(run, rows):
     outcome, out = run
     assert "100%" in outcome.stderr
@@ -99,6 +100,7 @@ def test_the_tables_fit_100_columns(rows, capsys):
     assert max(map(len, shown.splitlines())) <= 100
 
 
+@pytest.mark.slow
 def test_the_demo_gives_no_cost_for_a_violated_schedule():
     lines = CliRunner().invoke(app, ["demo"]).stdout.splitlines()
     cells = {line.split()[0]: line.split()[1:] for line in lines[2:12]}
