@@ -8,9 +8,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pyomo.environ as pyo
 
-from dispatchlab.case.device_kind import Device, DeviceKind
+from dispatchlab.case.device_kind import Device, DeviceKind, Flaw
 from dispatchlab.case.series import PER_PERIOD
-from dispatchlab.modelling.context import context
+from dispatchlab.modelling.context import Role, context, rule
 from dispatchlab.models.totals import over_time
 from dispatchlab.solving.rolling.devices import DeviceWindows
 from dispatchlab.verify.devices import DeviceCheck
@@ -24,11 +24,17 @@ class FlexibleLoad(Device):
     initial_owed: float = 0.0
 
 
+def flaws(load):
+    if load.p_max < 0:
+        yield Flaw("p_max", f"{load.p_max:g} is negative: give the most that it takes")
+
+
 def block(m, case):
     loads, hours, shared = FLEXIBLE.of(case), case.hours_per_period, context(m)
     m.flexible_output = pyo.Var(list(loads), m.periods, bounds=lambda m, f, t: (-loads[f].p_max, 0))
     m.owed = pyo.Var(list(loads), m.periods, bounds=(0, None))
 
+    @rule(m, Role.UNIT, "the backlogs of flexible loads")
     @m.Constraint(list(loads), m.periods)
     def backlog(m, f, t):
         before = m.owed[f, t - 1] if t > 1 else loads[f].initial_owed
@@ -73,6 +79,7 @@ FLEXIBLE = DeviceKind(
     series=("flexible_output", "owed"),
     limits=lambda load: ([-load.p_max], [0]),
     quantities={"need": "demand", "initial_owed": "energy_max"},
+    flaws=flaws,
     block=block,
     check=Check,
     windows=Windows,

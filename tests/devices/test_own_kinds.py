@@ -284,3 +284,9 @@ def test_a_kind_and_a_case_load_without_a_model_or_a_picture():
 dl.load("wood3")
 assert not {"pyomo", "matplotlib"} & sys.modules.keys()"""
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.mark.parametrize("names", [{"table": "ties"}, {"table": "own", "series": ("output",)}])
+def test_a_name_of_ours_is_refused(names):
+    with pytest.raises(dl.InputError, match=r"dispatchlab has '(ties|output)' already"):
+        register(replace(FLEXIBLE, **names))

@@ -171,7 +171,8 @@ def toy(monkeypatch):
 
     def add(outputs=None, bound=None):
         solved = dl.solve(CONVEX).audit.schedule
-        schedule = outputs and replace(solved, output=np.array(outputs, dtype=float)[:, None])
+        mw = np.array(outputs or [0], dtype=float)[:, None]
+        schedule = outputs and replace(solved, output=mw, on=np.ones_like(mw))
 
         def run(task):
             yield task.offer(schedule, bound)
@@ -205,10 +206,19 @@ def test_a_schedule_that_breaks_a_rule_is_not_used(toy):
     toy([100, 10])
     result = dl.solve(CONVEX)
     assert (result.cost, result.schedule_from) == (pytest.approx(CONVEX_COST), "whole-model")
-    assert "schedule was not used" in result.notes[0]
+    assert "The schedule of the strategy toy was not used" in result.notes[0]
 
 
 def test_a_bound_above_a_verified_cost_is_dropped(toy):
     toy(bound=CONVEX_COST + 100)
     result = dl.solve(CONVEX)
     assert (result.bound, result.bound_from) == (pytest.approx(CONVEX_COST), "whole-model")
+
+
+@pytest.mark.parametrize("outputs", [None, [100, 50]])
+@pytest.mark.parametrize("bound", [2 * CONVEX_COST, float("inf"), float("nan")])
+def test_a_false_bound_is_dropped_with_its_strategys_name(toy, outputs, bound):
+    toy(outputs, bound)
+    result = dl.solve(CONVEX)
+    assert (result.status, result.bound) == ("optimal", pytest.approx(CONVEX_COST))
+    assert result.notes[0].startswith("The bound of the strategy toy was not used")

@@ -13,11 +13,23 @@ from dispatchlab.case.unit import Offer
 from dispatchlab.errors import InputError, suggestion
 
 POWER = "power"
+# A kind's table is also a key of a result, and its series are parts of the model and columns.
+_OUR_TABLES = (
+    "units demand ties scenarios areas loss_b zones curves startups profiles reserves requirements "
+    "offers contingencies interfaces tie_profiles case dispatch commitment fuel prices unserved "
+    "surplus shortfall overload emission flows losses cost status notes"
+)
+_OUR_SERIES = (
+    "output above_min on start stop reserve fuel flow angle injection loss unserved surplus "
+    "shortfall overload transfer sent balance unit period scenario mw"
+)
 DEVICE_KINDS: list[DeviceKind] = []
 Value = TypeVar("Value")
 
 
 def register(kind: DeviceKind) -> None:
+    for name in {kind.table} & {*_OUR_TABLES.split()} | {*kind.series} & {*_OUR_SERIES.split()}:
+        raise InputError(f"{kind.table}: dispatchlab has '{name}' already: choose another name")
     for other in DEVICE_KINDS:
         for name in {kind.table} & {other.table} | {*kind.series} & {*other.series}:
             raise InputError(f"the kind {other.table} has '{name}' already: choose another name")

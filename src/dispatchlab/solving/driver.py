@@ -36,6 +36,7 @@ SOLVED_AGAIN = (
     "The first solve ended in doubt ({}), so the model was solved again, with tighter tolerances "
     "and no presolve, strategies or solver options."
 )
+REFUTED = "The bound of the strategy {} was not used: a verified schedule costs less."
 UNPROVEN = "before the gap was proven."
 START_UNUSED = "The start was not used: no schedule with its statuses and fuels was found."
 
@@ -74,6 +75,11 @@ class _Driver:
             return replace(self._result(nothing), status="infeasible", diagnosis=causes)
         self._walk_the_table()
         first = self.attempts[-1]
+        self.notes += dict.fromkeys(
+            REFUTED.format(a.strategies[-1])
+            for a in self.attempts
+            if WHOLE_MODEL.name not in a.strategies and self._is_refuted(a)
+        )
         if first.ending in ("infeasible", "failed") and first.verified is None:
             self.check, causes = problem.without_costs(self.trace)
             if causes:
@@ -104,16 +110,17 @@ class _Driver:
 
     def _turn(self, strategy: Strategy) -> Iterable[Attempt]:
         self._withdraw_false_bounds()
-        task = self._task()
+        task = self._task(strategy)
         if strategy is WHOLE_MODEL:
             return [task.model(task.trace, task.known)]
         return strategy.run(task) if strategy.run and not strategy.objection(task) else ()
 
-    def _task(self) -> Task:
+    def _task(self, strategy: Strategy) -> Task:
         bounds = [a.bound for a in self.attempts if a.bound is not None and not self._is_refuted(a)]
         best = self._best().verified if self.attempts else None
         problem = self.problem
         return Task(
+            strategy=strategy.name,
             case=problem.case,
             formulation=problem.formulation,
             options=problem.options,
@@ -138,8 +145,7 @@ class _Driver:
         )
 
     def _first_to_take_it(self, strategies: Iterable[Strategy]) -> Strategy | None:
-        task = self._task()
-        return next((strategy for strategy in strategies if not strategy.objection(task)), None)
+        return next((own for own in strategies if not own.objection(self._task(own))), None)
 
     def _again(self, retry: RetrySettings) -> None:
         self._withdraw_false_bounds()

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from math import inf
+from math import inf, isfinite
 from typing import Any, NamedTuple
 
+import numpy as np
 import pyomo.environ as pyo
 
 from dispatchlab.case import Case, Schedule
@@ -18,16 +19,18 @@ from dispatchlab.refinement.redispatch import with_grace
 from dispatchlab.refinement.trace import Trace
 from dispatchlab.solvers.request import Request
 from dispatchlab.verify import Audit, audit
+from dispatchlab.verify.status import contradicts
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """The solve as it stands. `trace.clock` has the time, and `notes` go into the result.
+    """The solve as a `strategy` finds it. `trace.clock` has the time; `notes` go into the result.
 
     `known` has the best schedule and bound of earlier strategies, and `model` solves the whole
     model. What a strategy puts in `kept`, under its name, is there when the result is priced.
     """
 
+    strategy: str
     case: Case
     formulation: Formulation
     options: Options
@@ -40,15 +43,29 @@ class Task:
     def offer(self, schedule: Schedule | None = None, bound: float | None = None) -> Attempt:
         """What a run yields: a schedule, which is verified and priced, a lower bound, or both."""
         found = Attempt(self.formulation, "stopped")
-        if schedule is not None and (checked := audit(self.case, schedule)).violations:
-            self.notes.append(f"A strategy's schedule was not used: {checked.violations[0]}.")
-        elif schedule is not None:
-            found = self.priced(checked)
-            if not self.is_as_good(found, checked.cost):
+        if schedule is not None:
+            checked = audit(self.case, replace(schedule, on=np.asarray(schedule.on, dtype=bool)))
+            if checked.violations:
+                self._drop("schedule", checked.violations[0])
+            elif not self.is_as_good(found := self.priced(checked), checked.cost):
                 found = found.unpriced(checked)
         cost = found.verified.audit.cost if found.verified else inf
+        if bound is not None and (cause := self._refutation(bound, min(cost, self.trace.cost))):
+            self._drop("bound", cause)
+            bound = None
         self.trace.report(cost, -inf if bound is None else bound)
         return replace(found, bound=bound)
+
+    def _refutation(self, bound: float, cost: float) -> str | None:
+        if not isfinite(bound):
+            return f"it is {bound}"
+        is_false = cost < inf and contradicts(cost, bound, self.trace.negligible)
+        return (
+            f"it is {bound:,.2f}, and a verified schedule costs {cost:,.2f}" if is_false else None
+        )
+
+    def _drop(self, what: str, cause: object) -> None:
+        self.notes.append(f"The {what} of the strategy {self.strategy} was not used: {cause}.")
 
     def priced(self, found: Audit) -> Attempt:
         """The schedule, re-dispatched in the whole model with its discrete choices held."""
