@@ -12,6 +12,7 @@ class PriceTable:
     """Per MWh: `energy` has a row an area, and each array a column a period.
 
     `emission` and `budgets` are what one more unit of the cap, or of a unit's budget, would save.
+    `lines` has a row a tie: what one more MW of all its limits in that period would save.
     """
 
     energy: Floats | None = None
@@ -19,6 +20,7 @@ class PriceTable:
     products: dict[str, Floats] | None = None
     emission: float | None = None
     budgets: dict[str, float] | None = None
+    lines: Floats | None = None
     notes: tuple[str, ...] = ()
     scenarios: dict[str, "PriceTable"] = field(default_factory=dict)
 
