@@ -1,7 +1,6 @@
 """Where a command writes: what is refused before the work, and what is said of it afterwards."""
 
 import os
-import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -43,11 +42,11 @@ def writing_to(out: Path | None, name: str, *inputs: Input) -> Iterator[None]:
 def paths_of(*inputs: Input) -> list[Path]:
     """What is read from this machine's files, resolved. A case.toml stands for its folder."""
     from dispatchlab.instances import folders
+    from dispatchlab.readers.scaled_names import origin
 
     paths = []
     for given in filter(None, inputs):
-        while copied := re.fullmatch(r"copies:(.+):\d+", str(given)):
-            given = copied[1]
+        given = origin(given) if isinstance(given, str) else given
         built_in = folders().get(given) if isinstance(given, str) else None
         # Unlike those of Path, these functions take any text.
         path = Path(os.path.realpath(built_in or os.path.expanduser(given)))  # noqa: PTH111

@@ -34,7 +34,8 @@ def load(
 ) -> Case:
     """A built-in case, a folder or a file, or a benchmark such as `pglib-uc:rts_gmlc/2020-01-27`.
 
-    `copies:kazarlis10:10` and `fleet:100x24:1` name what `copies` and `fleet` make.
+    `copies:kazarlis10:10` and `fleet:100x24:1` name what `copies` and `fleet` make, and
+    `day:pglib-opf:case118_ieee:1` is a day of commitment on that grid, with synthetic units.
     `demand` sets that of a single period, `coefficients` gives the order of columns named a, b
     and c, and `shed_price` lets demand go unserved at that price per MWh. `periods`, a pair or
     "FROM:TO", keeps only those periods, by number or by date, with both ends included.
@@ -48,7 +49,7 @@ def load(
     naming = {key: value for key, value in naming.items() if value}
     naming |= {} if empty_cost is None else {"empty_cost": empty_cost}
     if isinstance(source, str) and source.startswith(PREFIXES):
-        is_read = source.startswith("copies:")
+        is_read = not source.startswith("fleet:")
         source, coefficients = scaled_case(source, partial(load, **naming), coefficients), None
         naming = {} if is_read else naming
     if isinstance(source, Case):
