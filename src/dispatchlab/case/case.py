@@ -75,7 +75,7 @@ class Case:
     `reserves` are the products beside that one. A contingency lists, by name, the ties that fail
     together. `emission_cap` is over the whole horizon. With a `surplus_price`, any area may dump
     power at that price per MWh. `devices` has, by table, the devices of every kind that has no
-    field here.
+    field here. `positions` has the x and y on a map of some areas, or of all.
 
     Where the `scenarios` differ, each holds its own series, and the case's becomes their mean.
     """
@@ -107,6 +107,7 @@ class Case:
     currency: str = ""
     notes: tuple[str, ...] = field(default=(), compare=False)
     devices: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    positions: Mapping[str, tuple[float, float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         holds_means = isinstance(self.scenarios, InNormalForm)

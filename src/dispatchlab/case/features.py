@@ -73,7 +73,9 @@ class Scope:
 # The groups are written out, so that a field cannot join one by accident.
 FAST_START = named("unit", "fast_start")
 # Without scenarios, which have a group of their own, a fast start is no more than a label.
-LABELS = named("case", "title currency timestamps") | named("segment", "fuel") | FAST_START
+LABELS = (
+    named("case", "title currency timestamps positions") | named("segment", "fuel") | FAST_START
+)
 DISPATCH = (
     named("case", "units demand hours_per_period")
     | named("unit", "segments area")
