@@ -104,6 +104,7 @@ def test_the_verifier(record):
     assert_declared(lambda case: dl.verify_schedule(case, schedule).cost, record)
 
 
+@pytest.mark.slow
 @every_record
 @pytest.mark.parametrize("preset", PRESETS)
 def test_every_model(preset, record):

@@ -76,6 +76,7 @@ def test_names_are_not_markup(tmp_path):
     assert "[/b]" in done.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.needs("ipopt", "scip")
 def test_list():
     catalogue = strict(run_in_a_process("list", "--json").stdout)

@@ -67,6 +67,7 @@ def test_likely_mistakes_about_storage_are_rejected(verdict):
         assert "not quite" in verdict("8.2", saving)
 
 
+@pytest.mark.slow
 def test_likely_mistakes_about_emission_are_rejected(verdict):
     free, loose, capped = (dl.solve(windy_day(), emission_cap=cap) for cap in (None, 1600, 1350))
     mean = (capped.cost - free.cost) / (free.emission - capped.emission)
@@ -135,6 +136,7 @@ def test_wrong_minimum_times_are_rejected(number, component, objection, verdict)
     assert objection in verdict(number, component)
 
 
+@pytest.mark.slow
 def test_limits_must_be_right_and_tighter_than_separate_rows(verdict):
     assert "lets in" in verdict("13.2", lambda m, case: None)
     assert "never above that of separate" in verdict("13.2", lambda m, case: separate(m, case))

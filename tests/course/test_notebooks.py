@@ -103,6 +103,7 @@ def test_every_exercise_is_set():
     assert [number for path in LESSONS for number in verdicts(read(path))] == list(EXERCISES)
 
 
+@pytest.mark.slow
 def test_links_lead_somewhere():
     for path in [FOLDER / "README.md", *EVERY]:
         for target in re.findall(r"\]\(([\w./-]+)\)", path.read_text(encoding="utf-8")):

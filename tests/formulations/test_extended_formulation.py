@@ -52,6 +52,7 @@ def test_its_lp_is_the_hull_bound(seed):
     assert relaxed.bound == pytest.approx(best.hull_bound, rel=2e-6)
 
 
+@pytest.mark.slow
 def test_those_cases_tell_the_hull_from_the_tight_preset():
     def bound(seed, preset):
         return dl.solve(hull_case(seed), formulation=preset, relax=True).bound

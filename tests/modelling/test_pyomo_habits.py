@@ -52,6 +52,7 @@ def test_a_transformed_model_suits_any_solver(formulation):
     assert MULTIFUEL <= dl.verify_schedule("multifuel10", schedule).cost <= MULTIFUEL + error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["gdp.hull", "gdp.bigm", "transformed"])
 def test_a_model_that_was_transformed_is_still_proven(how):
     m = dl.build("multifuel10", transformed=how == "transformed")

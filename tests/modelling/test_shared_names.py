@@ -44,6 +44,7 @@ def test_the_cost_and_the_prices(name):
     assert dl.solve(twice, slots=slots).cost == pytest.approx(600 + 951)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["shutdown_limit", "ramp_up", "balance"])
 def test_the_referee_sees_such_a_row(name):
     def never_starts(m, case):

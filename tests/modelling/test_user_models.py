@@ -45,6 +45,7 @@ def test_a_cap_on_cost_holds_on_the_true_curve():
     assert (result.status, result.dispatch.loc[1, "A"]) == ("optimal", pytest.approx(50))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("formulation", ["hull", "bigm"])
 def test_disjunctions_are_intact_and_take_rows(formulation):
     m = dl.build("multifuel10", formulation)

@@ -87,6 +87,7 @@ def test_pglib_opf(formulation, name):
         )
 
 
+@pytest.mark.slow
 def test_a_public_commitment_day():
     """Its optimum is known to lie between 2,167,801 and 2,167,850."""
     result = dl.solve("pglib-uc:rts_gmlc/2020-02-09", gap=0.02)

@@ -8,6 +8,7 @@ import pytest
 from random_cases import ANY_COST, commitment_case, dispatch_case
 
 
+@pytest.mark.slow
 @pytest.mark.needs("scip")
 @pytest.mark.seeds(40)
 def test_the_oracle_agrees_with_brute_force(seed):

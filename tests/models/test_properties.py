@@ -130,5 +130,6 @@ def test_no_bound_that_is_shown_is_above_the_optimum(seed):
     assert not result.notes
 
 
+@pytest.mark.slow
 def test_most_mixed_cases_have_a_schedule():
     assert sum(dl.solve(mixed_case(seed), gap=0.5).verified for seed in range(32)) >= 22

@@ -155,6 +155,7 @@ def test_a_search_that_ends_in_infeasible_is_not_taken_for_solved(seed):
     assert_optimal(dl.solve(real_case(seed)), oracle.optimum(real_case(seed)))
 
 
+@pytest.mark.slow
 def test_a_dear_cap_is_kept_exactly_and_not_only_to_the_verifiers_tolerance():
     case = real_case(1006)
     assert_optimal(dl.solve(restated(case, 1, 1e-3, 1e-6)), oracle.optimum(case))

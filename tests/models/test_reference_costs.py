@@ -103,6 +103,7 @@ def test_losses_without_ipopt(name, demand, monkeypatch):
     assert result.prices.iloc[0, 0] == pytest.approx(with_ipopt.prices.iloc[0, 0], rel=1e-6)
 
 
+@pytest.mark.slow
 def test_twenty_kazarlis_units():
     result = dl.solve(dl.copies(dl.load("kazarlis10"), 2))
     assert (result.status, result.cost) == ("optimal", pytest.approx(1123297.43, rel=1e-6))

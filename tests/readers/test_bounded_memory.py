@@ -39,6 +39,7 @@ def peak_of_refusal(read, cause):
         tracemalloc.stop()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", [zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA])
 def test_a_member_that_understates_its_size(tmp_path, monkeypatch, method):
     data = io.BytesIO()

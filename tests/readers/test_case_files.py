@@ -59,6 +59,7 @@ def test_packed_settings_and_a_packed_table_give_their_costs(tmp_path):
     assert dl.solve(case).cost == pytest.approx(2 * (500 + 20 * 50) + 160 * 10)
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(3)
 def test_packing_any_one_file_changes_nothing(tmp_path, seed):
     random, folder = Random(seed), tmp_path / "plant"

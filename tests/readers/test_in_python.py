@@ -45,6 +45,7 @@ def test_frames_make_an_equal_case(seed):
             assert Case.from_frames(**each.to_frames()) == each
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(64))
 def test_frames_of_cases_that_mix_features(seed):
     case = mixed_case(seed)

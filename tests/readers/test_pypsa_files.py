@@ -150,6 +150,7 @@ def test_only_a_network_is_taken_from_python():
         dl.from_pypsa("network.nc")
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(3)
 def test_a_mutated_folder_loads_or_is_refused(seed, tmp_path):
     chance = random.Random(seed)

@@ -79,6 +79,7 @@ def test_a_result_is_written_where_pypsa_puts_its_own(made):
     assert ours.statistics.opex().sum() == pytest.approx(theirs.statistics.opex().sum())
 
 
+@pytest.mark.slow
 def test_the_price_of_a_limit_and_the_angles_are_pypsas_with_uneven_weights(made, tmp_path):
     def capped():
         n = small(made)
@@ -159,6 +160,7 @@ def test_investment_periods_are_refused_in_every_form(made, tmp_path):
             read(source)
 
 
+@pytest.mark.slow
 def test_scenarios_cost_what_pypsa_finds(made, tmp_path):
     n = made.pypsa.Network()
     n.set_snapshots(range(2))

@@ -207,6 +207,7 @@ def test_damaged_folder(tmp_path: Path, seed: int) -> None:
         survives(rng, file, lambda: load(tmp_path), 15)
 
 
+@pytest.mark.slow
 def test_damaged_pglib_and_matpower(tmp_path: Path) -> None:
     rng = random.Random(0)
     exported, plain, grid = (tmp_path / name for name in ("a.json", "b.json", "c.m"))

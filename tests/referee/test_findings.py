@@ -77,6 +77,7 @@ def test_a_status_that_may_be_a_fraction_is_caught():
     assert dl.check(fractions, "status").fault.kind in ("lets_in", "undercharges")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("share", "kind"), [(1, None), (2, "cuts_off")])
 def test_a_row_that_reads_the_demand_is_judged_on_the_true_demand(share, kind):
     def with_capacity(m, case):

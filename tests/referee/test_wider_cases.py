@@ -139,6 +139,7 @@ def test_shrinking_never_comes_back_to_a_case(number):
     assert [unit.min_up for unit in shrunk(case, will_do).units.values()] == [13]
 
 
+@pytest.mark.slow
 def test_limits_on_starts_are_stronger_than_limits_on_the_status():
     """on[t] − on[t − 1] is start[t] − stop[t], so the row on start[t] alone implies the other."""
     assert dl.check("separate", cases=10).tightness["simple"].relation == "stronger"

@@ -73,6 +73,7 @@ def test_any_pyomo_solver_by_name(solver):
     assert dl.solve("wood3", solver=solver).cost == pytest.approx(8194.3561)
 
 
+@pytest.mark.slow
 def test_thread_counts_may_differ_between_solves():
     assert [dl.solve("valve3", threads=n).status for n in (1, 2, 1)] == ["optimal"] * 3
 

@@ -220,6 +220,7 @@ def test_lagrangian_sheds_where_that_is_cheaper_than_running():
     assert heard[-1][1:] == (result.cost, result.bound)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("policy", [{"emission_price": 10}, {"emission_cap": 500}])
 def test_a_clean_unit_with_a_budget_is_priced_beside_one_that_emits(policy):
     """Hydro gives its 30 MWh at 1, and coal the other 100 at 20 and any price of its emission."""

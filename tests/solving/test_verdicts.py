@@ -88,6 +88,7 @@ def test_costs_too_far_apart_are_refused():
         dl.solve(Case(units=units, demand={"system": (50,)}))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("money", [1e-4, 1, 1e8])
 @pytest.mark.parametrize("formulation", [None, "tangents"])
 @pytest.mark.parametrize("problem", ["dispatch", "commitment"])
@@ -109,6 +110,7 @@ def test_a_total_cost_of_zero_is_proven(problem, formulation, money):
         assert result.cost == pytest.approx(0, abs=1e-6 * money)
 
 
+@pytest.mark.slow
 def test_a_partial_start_shows_no_bound_of_its_own():
     """Ctrl-C comes once the bound is within 0.1% of the optimum, 17,963.83, or above it."""
     shown = []
@@ -125,6 +127,7 @@ def test_a_partial_start_shows_no_bound_of_its_own():
 FALLING = Unit((Segment(30, 100, c1=90),), ramp_down=20, shutdown_limit=30, initial_hours=3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hair", [1e-7, 1e-5])
 @pytest.mark.parametrize(
     ("initial", "change", "demand"),
@@ -233,6 +236,7 @@ def test_a_comparison_cut_short_has_its_lp_bound_and_no_integrality_gap(monkeypa
     assert row.isna()["integrality_gap"]
 
 
+@pytest.mark.slow
 def test_no_bound_from_before_the_lp_is_shown():
     """The variables' limits alone bound this cost by a large negative number."""
     case = dl.copies(dl.load("kazarlis10"), 2)

@@ -148,6 +148,7 @@ def built(name):
     return MODELS[name]()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Using the Community license")
 @pytest.mark.parametrize("suffix", [".mps", ".lp"])
 @pytest.mark.parametrize(

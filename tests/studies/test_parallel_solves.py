@@ -12,6 +12,7 @@ TWO = dl.load(Path(__file__).parents[1] / "cases" / "two-scenarios")
 EMITTING = TWO.scenario("high").with_unit("B", e1=1, must_run=1)
 
 
+@pytest.mark.slow
 @pytest.mark.needs("cluster")
 def test_a_dask_scheduler_gives_the_local_costs(tmp_path):
     import distributed
@@ -29,6 +30,7 @@ def test_a_dask_scheduler_gives_the_local_costs(tmp_path):
     assert remote.prices.equals(local.prices)
 
 
+@pytest.mark.slow
 def test_the_points_of_a_front_are_solved_in_jobs():
     front = dl.pareto(EMITTING, 4, jobs=2)
     assert [point.emission for point in front] == pytest.approx([20, 30, 40, 50])

@@ -77,6 +77,7 @@ def test_what_would_have_no_effect_is_refused(arguments, cause):
     assert cause in " ".join(done.output.split())
 
 
+@pytest.mark.slow
 def test_a_plan_sets_the_outages_of_a_case(tmp_path):
     source = (CASES / "parallel-circuits").as_posix()
     (plan := tmp_path / "plan.toml").write_text(

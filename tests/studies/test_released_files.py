@@ -132,6 +132,7 @@ def test_saved_windows_are_resumed(old, kept):
     assert list(result.period_costs) == pytest.approx([400, 2100, 300, 1900, 200, 1700])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("plan", "runs"),
     [("plan.toml", 6), ("methods.toml", 2), (f"{SECOND}/plan.toml", 4)],

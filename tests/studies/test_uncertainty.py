@@ -28,6 +28,7 @@ def demands(case, **mws):
     return dl.Case.from_scenarios({name: case.with_demand(mw) for name, mw in mws.items()})
 
 
+@pytest.mark.slow
 def test_the_figures_of_a_case_worked_by_hand(tmp_path):
     write_case(DEAR, tmp_path / "dear")
     done = run("uncertainty", tmp_path / "dear", "--json", "--out", tmp_path / "out")

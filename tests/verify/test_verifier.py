@@ -141,6 +141,7 @@ def test_flows_must_obey_dc_power_flow():
     assert broken(wrong) == [("power_flow", 1, " → ".join(pair), 3) for pair in ends]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_no_change_to_an_optimum_is_both_valid_and_cheaper(seed):
     case = replace(commitment_case(seed), shed_price=400)

@@ -26,6 +26,7 @@ def test_in_a_comparison(small):
     assert runs.cost[0] == pytest.approx(199.9991) and runs.proven_gap[0] == 0
 
 
+@pytest.mark.slow
 def test_in_a_grid(small):
     (small / "plan.toml").write_text(
         'cases = ["./small"]\nmethods = ["short.py:search"]\nbound = true'

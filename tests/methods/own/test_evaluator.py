@@ -69,6 +69,7 @@ def population(case, evaluate, random):
     return np.vstack([anywhere, repaired, near + nudges])
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(48)
 def test_cost_and_violation_are_the_verifiers(seed):
     case = nonconvex_case(seed)

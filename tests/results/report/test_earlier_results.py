@@ -114,6 +114,7 @@ def test_a_solve_may_go_on_from_the_schedule_that_it_replaces(out):
     assert dl.load_result(out).cost == pytest.approx(COST)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("study", STUDIES)
 def test_a_study_that_is_interrupted_or_fails_replaces_no_earlier_one(here, monkeypatch, study):
     def give_demand(peak):

@@ -112,6 +112,7 @@ def test_without_a_schedule_only_the_curves_can_be_drawn():
         result.plot()
 
 
+@pytest.mark.slow
 def test_a_figure_shows_itself_in_jupyter_without_pyplot():
     script = """
 import sys, dispatchlab as dl

@@ -35,6 +35,7 @@ def test_a_rolled_schedule_verifies_and_the_optimum_is_between_bound_and_cost(se
     assert result.bound - slack <= least <= result.cost + slack
 
 
+@pytest.mark.slow
 @pytest.mark.needs("scip")
 @pytest.mark.seeds(3)
 def test_a_window_as_long_as_the_horizon_gives_the_optimum(seed):

@@ -147,6 +147,7 @@ def test_steps_are_in_hours():
     assert result.statistics["windows"] == len(result.case.periods)
 
 
+@pytest.mark.slow
 def test_no_model_outlives_its_window():
     def models():
         gc.collect()

@@ -40,6 +40,7 @@ def test_a_day_of_rain_serves_the_three_dry_days_after_it():
     assert result.cost == pytest.approx(0, abs=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("window", "step"), [(1, 1), (2, 2), (4, 2), (6, 1)])
 def test_the_merit_order_sees_a_dry_spell_beyond_any_window(window, step, monkeypatch):
     monkeypatch.setattr(plan, "_stride", lambda horizon: 5)
@@ -73,6 +74,7 @@ def test_wind_is_not_curtailed_beside_an_empty_battery(any_plan):
     assert result.prices["system"].tolist() == pytest.approx([0] * 6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("unit", "store"),
     [

@@ -30,6 +30,7 @@ def corners(case, unit):
             yield events + hours * running, [mw or 0 for mw in mws], spare
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(15)
 def test_the_dual_is_the_cheapest_mixture_of_all_schedules(seed):
     case = commitment_case(seed, ("linear",), units=4)

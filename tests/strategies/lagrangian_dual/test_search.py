@@ -66,6 +66,7 @@ def test_branching_closes_the_gap_of_one_lumpy_unit():
     assert found == pytest.approx((1300, 800))
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(10)
 def test_a_branched_bound_lies_between_the_hulls_and_the_optimum(seed):
     case = commitment_case(seed, CONVEX, units=4, periods=3)
@@ -74,6 +75,7 @@ def test_a_branched_bound_lies_between_the_hulls_and_the_optimum(seed):
         assert hull <= branched <= best.cost + 1e-6 * abs(best.cost)
 
 
+@pytest.mark.slow
 def test_a_large_fleet_needs_no_whole_model():
     case = dl.load("fleet:80x24:1")
     found = dl.solve(case, gap=0.01)

@@ -142,6 +142,7 @@ def test_the_programme_equals_brute_force(seed):
         assert found.loss[0] == pytest.approx(best, abs=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(6)
 def test_long_runs_with_slow_ramps_outgrow_the_first_arrays(seed, monkeypatch):
     """The machine code checks no index, so plain Python, which does, must agree with it."""

@@ -30,6 +30,7 @@ def test_with_zones_and_fuels_it_rises_to_the_optimum_and_no_further(seed):
         assert least - 1e-4 * abs(least) <= last_bound(case) <= least + 1e-7 * abs(least)
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(40)
 def test_with_valve_points_and_losses_it_never_passes_a_schedule(seed):
     units, step = (2, 0.125) if seed % 2 else (3, 2.5)

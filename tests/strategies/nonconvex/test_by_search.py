@@ -107,6 +107,7 @@ def test_a_case_with_no_schedule_is_diagnosed(searches):
     assert result.status == "infeasible" and "ramp" in " ".join(result.diagnosis)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("has_numba", [True, False])
 def test_without_machine_code_the_model_solves_it(has_numba, monkeypatch):
     from numba import njit

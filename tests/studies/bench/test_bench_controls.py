@@ -59,6 +59,7 @@ def folder(made, tmp_path):
     return shutil.copytree(made[0], tmp_path / "copy")
 
 
+@pytest.mark.slow
 def test_an_option_reaches_the_solver_as_its_kept_log_shows(made):
     folder, findings = made
     on, off = ((folder / "out" / name).read_text() for name in findings.results["log_file"])
@@ -137,6 +138,7 @@ def test_a_run_that_lacks_what_is_needed_is_made_again_beside_the_first(tmp_path
     assert dl.verify_schedule("wood3", kept).cost == pytest.approx(8194.356, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_a_crashed_run_keeps_its_log_and_has_empty_cells(tmp_path):
     (tmp_path / "own.py").write_text("def cost(m, case):\n    print('so far')\n    1 / 0")
     own = 'formulations = [{ name = "own", slots = { cost = "own.py:cost" } }]\nkeep = ["log"]'

@@ -136,6 +136,7 @@ def test_a_run_that_other_software_made_is_not_stored(made, monkeypatch, found, 
     assert not any("mine.py" in file.read_text() for file in Path().glob("out/runs/*"))
 
 
+@pytest.mark.slow
 @pytest.mark.needs("cluster")
 def test_workers_of_another_version_make_no_run_of_this_one(made, tmp_path, monkeypatch):
     import distributed
@@ -158,6 +159,7 @@ def test_workers_of_another_version_make_no_run_of_this_one(made, tmp_path, monk
     assert not Path("out/runs").exists()
 
 
+@pytest.mark.slow
 def test_a_relaxation_of_an_earlier_release_is_solved_again(tmp_path):
     """`carrion-arroyo` named other rows in that release, and its stored bound is of those."""
     folder = shutil.copytree(RELEASED / "renamed_preset", tmp_path / "old")

@@ -106,6 +106,7 @@ def test_what_cannot_run_is_refused_before_any_run(folder, plan, cause):
     assert cause in " ".join(done.stderr.split())
 
 
+@pytest.mark.slow
 def test_a_component_that_fails_its_duty_is_no_case_that_does_not_apply(folder):
     (folder / "plan.toml").write_text(f'cases = ["day"]\n{with_slot("mine.py:idle", "startup")}')
     findings = dl.bench(folder / "plan.toml", folder / "out", jobs=2)

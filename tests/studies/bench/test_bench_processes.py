@@ -149,6 +149,7 @@ def test_a_solvers_own_process_ends_with_its_run(tmp_path, ending):
         until(lambda: has_ended(run) and has_ended(solver))
 
 
+@pytest.mark.slow
 def test_a_hang_becomes_a_row(tmp_path):
     (tmp_path / "gate").mkdir()
     plan = write_plan(tmp_path, ["wood3"], ["gated"], "kill_after = 0.5")
@@ -172,6 +173,7 @@ def test_a_method_that_refuses_a_case_is_listed_and_a_changed_case_is_run_again(
     assert list(dl.bench(plan, tmp_path / "out").results["cost"]) == pytest.approx([at_minimum])
 
 
+@pytest.mark.slow
 @pytest.mark.needs("cluster")
 def test_dask_gives_the_local_costs_without_shared_files_and_survives_a_lost_worker(tmp_path):
     import distributed

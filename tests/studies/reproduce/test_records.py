@@ -37,10 +37,12 @@ def found(cost, bound, status="feasible"):
     return {"status": status, "bound": bound, "dispatch": {"A": [200 - cost], "B": [cost - 100]}}
 
 
+@pytest.mark.slow
 def test_the_page_is_what_the_script_writes():
     assert (ROOT / "docs/records.md").read_text("utf-8") == page(), "run benchmarks/records.py page"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", folders())
 def test_every_shipped_schedule_is_verified_and_costs_no_less_than_its_bound(name):
     listed = entries(name)
@@ -55,6 +57,7 @@ def test_every_shipped_schedule_is_verified_and_costs_no_less_than_its_bound(nam
             assert claim.source in (*legend()["sources"], entry.system.paper)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "demand"), [(n, d) for n in OPTIMA for d in OPTIMA[n]])
 def test_records_enclose_the_independent_optima(name, demand):
     case, optimum = dl.load(name, demand=demand), OPTIMA[name][demand]
