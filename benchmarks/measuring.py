@@ -2,19 +2,19 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
-import threading
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from dispatchlab import Result
 
 PEERS = Path(__file__).parent / "peers"
+STOPWATCH = Path(__file__).parent / "stopwatch.py"
 # The peers may live in an environment of their own, with the same Pyomo and highspy.
 PEER_PYTHON = os.environ.get("PEER_PYTHON", sys.executable)
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
@@ -34,31 +34,35 @@ class Measured:
         return float("inf") if cost is None or bound is None else float((cost - bound) / abs(cost))
 
 
+class NoAnswerError(RuntimeError):
+    """A process failed, or refused its input."""
+
+
 def measure(command: Sequence[object], kill_after: float = 3600) -> Measured:
-    started = perf_counter()
-    process = subprocess.Popen(
-        list(map(str, command)),
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
+    words = list(map(str, command))
+    process = subprocess.run(
+        [sys.executable, STOPWATCH, str(kill_after), *words],
+        capture_output=True,
         text=True,
         env=os.environ | ONE_THREAD,
+        check=False,
     )
-    killer = threading.Timer(kill_after, process.kill)
-    killer.start()
-    assert process.stdout is not None
-    lines = process.stdout.read().splitlines()
-    _, _, usage = os.wait4(process.pid, 0)
-    seconds, killed = perf_counter() - started, not killer.is_alive()
-    killer.cancel()
-    if not (killed or (lines and lines[-1].startswith("{"))):
-        raise RuntimeError(f"no answer from: {' '.join(map(str, command))}")
-    if not killed and "errors" in json.loads(lines[-1]):
-        raise RuntimeError(f"{' '.join(map(str, command))} refused its input: {lines[-1]}")
-    return Measured({} if killed else json.loads(lines[-1]), seconds, usage.ru_maxrss / 1024)
+    lines = [line for line in process.stdout.splitlines() if line]
+    failure = f"no answer from: {' '.join(words)}\n{process.stderr[-2000:]}"
+    if process.returncode:
+        raise NoAnswerError(failure)
+    seconds, megabytes, code = json.loads(lines.pop())
+    if code == -signal.SIGKILL and seconds >= kill_after:
+        return Measured({}, seconds, megabytes)
+    if not (lines and lines[-1].startswith("{")):
+        raise NoAnswerError(failure)
+    if "errors" in (answer := json.loads(lines[-1])):
+        raise NoAnswerError(f"{' '.join(words)} refused its input: {lines[-1]}")
+    return Measured(answer, seconds, megabytes)
 
 
-def dispatchlab(*arguments: object) -> Measured:
-    return measure([sys.executable, "-m", "dispatchlab", "solve", *arguments, "--json"])
+def dispatchlab(*arguments: object, kill_after: float = 3600) -> Measured:
+    return measure([sys.executable, "-m", "dispatchlab", "solve", *arguments, "--json"], kill_after)
 
 
 def warm_up() -> None:

@@ -13,6 +13,8 @@ from pathlib import Path
 
 from measuring import dispatchlab, peer, print_table
 
+import dispatchlab as dl
+
 # As PyPSA's test of security-constrained dispatch has them.
 REINFORCED, REINFORCED_MW, SECURE_COST = ("316", "527", "602"), 1200.0, 339_758.4578
 
@@ -38,9 +40,6 @@ def rows_of(path: Path) -> list[list[str]]:
 
 
 def print_secure_hour(path: Path) -> None:
-    # Only now, as a child's peak memory starts from its parent's.
-    import dispatchlab as dl
-
     case = dl.load(path, periods=(1, 1))
     ties = [replace(t, limit=REINFORCED_MW) if t.name in REINFORCED else t for t in case.ties]
     outages = {tie.name: (tie.name,) for tie in ties[:2]}
