@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack
 from dispatchlab.case import Case
 from dispatchlab.case.efficiency import weighted_by_efficiency
 from dispatchlab.case.outages import outages, refuse_splitting_outages
+from dispatchlab.case.total_demand import Totals
 from dispatchlab.case.window import Periods
 from dispatchlab.errors import InputError
 from dispatchlab.methods.own.loading import (
@@ -59,7 +60,7 @@ def build(
 def solve(
     problem: "Source | ConcreteModel",
     *,
-    demand: float | None = None,
+    demand: Totals | None = None,
     shed_price: float | None = None,
     periods: Periods | None = None,
     emission_cap: float | None = None,

@@ -64,6 +64,11 @@ def written(root, **changed):
     return root
 
 
+def test_longitude_and_latitude_place_a_bus(tmp_path):
+    bus = "Bus ID,MW Load,Area,lat,lng\n1,10,1,33.4,-113.8\n2,30,1,NA,NA\n3,20,2,34,-115\n"
+    assert dl.load(written(tmp_path, bus=bus)).positions == {"1": (-113.8, 33.4), "3": (-115, 34)}
+
+
 def test_a_day_of_the_grid_and_its_series(tmp_path):
     case = dl.load(written(tmp_path), periods="2020-03-02")
     assert (case.timestamps[0], len(case.periods)) == (datetime(2020, 3, 2), 24)

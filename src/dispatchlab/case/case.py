@@ -25,6 +25,7 @@ from dispatchlab.case.devices import device_fields, is_lossy, kind_of_table, kin
 from dispatchlab.case.durations import exact_durations
 from dispatchlab.case.faults import Fault, InvalidCaseError, invalid_case
 from dispatchlab.case.given_series import as_series, by_area, index_faults
+from dispatchlab.case.positions import Checked, carried_over
 from dispatchlab.case.quantities import size_objection
 from dispatchlab.case.round_off import without_round_off
 from dispatchlab.case.scenarios import (
@@ -38,6 +39,7 @@ from dispatchlab.case.scenarios import (
 from dispatchlab.case.series import PER_PERIOD, Series, cut_fields, series_in
 from dispatchlab.case.system import ExchangeLimits, Interface, Product, Tie
 from dispatchlab.case.timestamps import timestamp_faults
+from dispatchlab.case.total_demand import Totals, shared_demand
 from dispatchlab.case.unit import DEFAULT_AREA, Unit
 from dispatchlab.case.unit_columns import changed
 from dispatchlab.case.window import End, span
@@ -251,20 +253,20 @@ class Case:
             )
         return replace(self, notes=notes, **cut_fields(self, slice(kept[0] - 1, kept[-1])))
 
-    def with_demand(self, mw: float) -> Self:
-        """This case of one period and one area, at another demand."""
-        if any(scenario.demand for scenario in self.scenarios.values()):
-            raise InputError(
-                f"one figure cannot replace the demand of '{self.name}', which differs between "
-                "its scenarios: edit its demand table"
+    def with_demand(self, mw: Totals) -> Self:
+        """This case at another total demand, or at a total for each period.
+
+        The areas share it as they share their own. A case of one period takes any number of
+        totals, and then has as many periods.
+        """
+        demand, notes = shared_demand(self, mw), self.notes
+        periods = len(demand[self.areas[0]])
+        if periods > len(self.periods) and (whole := self._limits_on_the_horizon()):
+            notes += (
+                f"What {self.name} states for its one period now holds for all {periods} "
+                f"together: {', '.join(whole)}.",
             )
-        if len(self.periods) > 1 or len(self.demand) > 1:
-            raise InputError(
-                f"one figure cannot replace the demand of '{self.name}', which has "
-                f"{len(self.periods)} period(s) and {len(self.demand)} area(s): "
-                "edit its demand table"
-            )
-        return replace(self, demand={self.areas[0]: (mw,)})
+        return replace(self, demand=demand, notes=notes)
 
     def __deepcopy__(self, memo: object) -> Self:
         return self
@@ -332,7 +334,7 @@ class Case:
         """Give each field its declared type, and return the series that came with an index."""
         hints = {field.name: field.type for field in fields(self)}
         self._set(reserve=as_series(self.reserve), weights=as_series(self.weights))
-        names = [name for name in hints if name != "demand"]
+        names = [name for name in hints if name not in ("demand", "positions")]
         typed = {name: conformed(name, getattr(self, name), hints[name]) for name in names}
         typed |= device_fields(
             {k: _conformed_devices(k, own) for k, own in typed["devices"].items()}
@@ -340,6 +342,14 @@ class Case:
         areas = dict.fromkeys(unit.area for unit in typed["units"].values())
         self._set(demand=by_area(self.demand, list(areas) or [DEFAULT_AREA]))
         typed["demand"] = conformed("demand", self.demand, hints["demand"])
+        positions = carried_over(self.positions, typed["demand"])
+        typed["positions"] = Checked(conformed("positions", positions, hints["positions"]))
+        # Beside a position, a table cannot tell limits that are infinite from none.
+        typed["exchange_limits"] = immutabledict(
+            (area, limits)
+            for area, limits in typed["exchange_limits"].items()
+            if area not in typed["positions"] or limits != ExchangeLimits()
+        )
         labelled = [series for series in series_in(self) if hasattr(series.values, "iloc")]
         self._set(**typed)
         if self.weights == (1,) * len(self.periods):

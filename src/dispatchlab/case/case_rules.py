@@ -8,6 +8,7 @@ from dispatchlab.case.device_kind import AnyCase
 from dispatchlab.case.device_rules import device_faults, device_profile_faults
 from dispatchlab.case.devices import device_tables
 from dispatchlab.case.faults import Fault
+from dispatchlab.case.positions import position_faults
 from dispatchlab.case.profiles import profile_faults
 from dispatchlab.case.reserves import reserve_faults
 from dispatchlab.case.scenarios import scenario_faults
@@ -41,6 +42,7 @@ def number_faults(case: AnyCase) -> Iterator[Fault]:
         if series.table != "scenarios":
             yield from system_rules.series_faults(series, periods)
     yield from network_rules.network_number_faults(case.ties, case.exchange_limits)
+    yield from position_faults(case.positions)
     yield from system_rules.loss_matrix_faults(case.loss_b, list(case.units))
 
 
@@ -81,7 +83,7 @@ def consistency_faults(case: AnyCase) -> Iterator[Fault]:
     yield from network_rules.interface_faults(case.interfaces)
     yield from network_rules.named_tie_faults(case.ties, case.interfaces, case.contingencies)
     yield from system_rules.unknown_area_faults(
-        case.demand.keys(), sources, case.ties, case.exchange_limits
+        case.demand.keys(), sources, case.ties, {**case.exchange_limits, **case.positions}
     )
     if len(case.demand) > 1:
         yield from system_rules.multi_area_loss_faults(case.units, bool(case.loss_b), case.loss_b00)

@@ -47,7 +47,7 @@ def grid_day(grid: Case, seed: int = 0) -> Case:
         raise InputError(f"a synthetic day needs a unit with a p_max above 0: {grid.name} has none")
     random = np.random.default_rng(seed)
     ranges = (MINIMUM, COST_FACTOR, NO_LOAD, START_COST)
-    draws = np.transpose([random.uniform(*ends, len(producers)) for ends in ranges]).tolist()
+    draws = np.transpose([random.uniform(a, b, len(producers)) for a, b in ranges]).tolist()
     return replace(
         grid,
         name=f"day:{grid.name}:{seed}",

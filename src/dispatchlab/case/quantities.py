@@ -119,6 +119,7 @@ QUANTITIES = {
     "phase_shift": Quantity("degrees", "deg(rees)?|°", -360, 360),
     "import_limit": _LIMIT,
     "export_limit": _LIMIT,
+    "coordinate": Quantity("degrees or a length", "deg(rees)?|°[ne]?|k?m", -1e12, 1e12),
     "loss_b": Quantity("1/MW", "1/mw", -1e3, 1e3),
     "loss_b00": _POWER,
     "hours_per_period": replace(_HOURS, low=1e-4, high=1e4),

@@ -50,7 +50,7 @@ def shared_name_faults(sources: Sources) -> Iterator[Fault]:
 
 
 def unknown_area_faults(
-    areas: Collection[str], sources: Sources, ties: Sequence[Tie], exchange_limits: Iterable[str]
+    areas: Collection[str], sources: Sources, ties: Sequence[Tie], listed: Iterable[str]
 ) -> Iterator[Fault]:
     unknown = [
         (table, name, "area", record.area)
@@ -58,7 +58,7 @@ def unknown_area_faults(
         for name, record in records.items()
         if record.area not in areas
     ]
-    mentions = [("areas", area, "area", area) for area in exchange_limits]
+    mentions = [("areas", area, "area", area) for area in listed]
     for end in ("from_area", "to_area"):
         mentions += [("ties", str(n), end, getattr(tie, end)) for n, tie in enumerate(ties, 1)]
     unknown += [mention for mention in mentions if mention[-1] not in areas]

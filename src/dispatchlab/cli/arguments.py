@@ -1,19 +1,29 @@
 """The arguments that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
+
+from dispatchlab.cli.reading import parse_demand
 
 CaseName = Annotated[
     str,
     Argument(
         metavar="CASE",
-        help="A built-in name, a folder, a file, or pglib-uc:rts_gmlc/2020-01-27.",
+        help="A built-in name, a folder, a file, pglib-uc:rts_gmlc/2020-01-27, "
+        "or day:pglib-opf:case118_ieee:1.",
         show_default=False,
     ),
 ]
-Demand = Annotated[float | None, Option(metavar="MW", help="The demand of a single period.")]
+Demand = Annotated[
+    Any,
+    Option(
+        metavar="MW",
+        parser=parse_demand,
+        help="The total demand, or one a period, as in 850,900,1000.",
+    ),
+]
 Periods = Annotated[
     str | None,
     Option(metavar="FROM:TO", help="Only these periods, by number or date, both ends included."),

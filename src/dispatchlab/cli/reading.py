@@ -2,9 +2,18 @@
 
 from typing import Annotated, Any
 
-from typer import Option
+from typer import BadParameter, Option
 
 from dispatchlab.errors import InputError
+
+
+def parse_demand(text: str) -> float | tuple[float, ...]:
+    from dispatchlab.readers.typed_demand import typed_demand
+
+    try:
+        return typed_demand(text)
+    except InputError as error:
+        raise BadParameter(str(error)) from None
 
 
 def reading(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from dispatchlab.case import Case
+from dispatchlab.case.changes import Changes
 from dispatchlab.errors import InputError
 from dispatchlab.readers.case_files import (
     ASIDES,
@@ -110,7 +111,7 @@ def read_contents(path: Path, lone_table: str = "units") -> Contents:
     return contents
 
 
-def read_case(path: Path, name: str, demand: float | None, options: Mapping[str, object]) -> Case:
+def read_case(path: Path, name: str, changes: Changes, options: Mapping[str, object]) -> Case:
     """`options` are the settings of reading that the user gave."""
     contents = read_contents(path)
     grids, report = contents.grids, contents.report
@@ -121,9 +122,9 @@ def read_case(path: Path, name: str, demand: float | None, options: Mapping[str,
     if len(grids) == 1:
         units = cut_table_below(grids["units"], contents.unknown, report)
         grids |= split_demand_beside(units, report)
-    replaces_demand = "demand" in grids
-    if not replaces_demand and demand is not None:
-        grids["demand"] = demand_grid(demand, SCHEMAS["demand"], report.notes)
+    lacks_demand = "demand" not in grids
+    if lacks_demand and changes.demand is not None:
+        grids["demand"] = demand_grid(changes.demand, SCHEMAS["demand"], report.notes)
     if log := grids.pop("measurements", None):
         report.notes.append(f"{log.source} is a plant log for fitting curves: it is not solved.")
     if by_name(path).subject == "units" and path.is_file():
@@ -131,7 +132,8 @@ def read_case(path: Path, name: str, demand: float | None, options: Mapping[str,
     report.cures.offered_as = "options"
     settings, source = overridden(contents.settings, options), contents.settings_source
     case = assemble(Case, name, grids, settings, source, report, contents.unknown)
-    return case.with_demand(demand) if demand is not None and replaces_demand else case
+    has_taken_demand = lacks_demand and not report.has_bus_loads
+    return (changes._replace(demand=None) if has_taken_demand else changes).made_to(case)
 
 
 def _note_neighbours(path: Path, report: Report) -> None:

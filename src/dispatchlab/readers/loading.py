@@ -7,7 +7,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from dispatchlab.case import Case
-from dispatchlab.case.window import Periods, ends_of
+from dispatchlab.case.changes import Changes
+from dispatchlab.case.total_demand import Totals
+from dispatchlab.case.window import Periods
 from dispatchlab.errors import InputError, suggestion
 from dispatchlab.instances import folders
 from dispatchlab.readers import orlib, rts_gmlc
@@ -19,6 +21,7 @@ from dispatchlab.readers.json_case import read_json_case
 from dispatchlab.readers.matpower import read_matpower
 from dispatchlab.readers.packed import inner, is_zip, members, suffix_of
 from dispatchlab.readers.pglib_files import PREFIXES, pglib_path
+from dispatchlab.readers.pglib_names import pglib_hint
 from dispatchlab.readers.pypsa.recognition import is_pypsa
 from dispatchlab.readers.text import stored_bytes
 from dispatchlab.readers.unitcommitment_jl.scenarios import read_scenarios
@@ -30,20 +33,21 @@ _BY_SUFFIX: dict[str, Reader] = {".m": read_matpower, ".json": read_json_case}
 def load(
     source: str | PathLike[str],
     *,
-    demand: float | None = None,
+    demand: Totals | None = None,
     coefficients: str | None = None,
     columns: Mapping[str, str] | None = None,
     ignore_unknown: bool = False,
     empty_cost: float | None = None,
     periods: Periods | None = None,
+    scenario: str | None = None,
 ) -> Case:
     """Read a case: a built-in name, a pglib name, a folder, or a .csv, .xlsx, .json or .m file.
 
-    `demand`, in MW, completes a lone table of units, or replaces the demand of a case with one
-    period and one area. `coefficients`, such as "c2,c1,c0", says what columns a, b and c are.
+    `demand`, in MW, completes a lone table of units, or replaces a case's total demand.
+    `coefficients`, such as "c2,c1,c0", says what columns a, b and c are.
     `columns` maps the user's headings to ours, and `ignore_unknown` passes over the others.
     `empty_cost` is the cost per MWh of a unit whose cost is empty.
-    `periods` keeps a part of the horizon.
+    `periods` keeps a part of the horizon, and `scenario` one scenario.
     """
     path, name, notes = _locate(source)
     given = {"coefficients": coefficients, "columns": columns or None, "empty_cost": empty_cost}
@@ -52,10 +56,10 @@ def load(
     if tables := rts_gmlc.source_folder(path):
         # It cuts its own window, so that a day costs less than its year.
         _refuse_options(path, options)
-        return _with_demand(rts_gmlc.read_rts_gmlc(tables, name, notes, periods), demand)
+        case = rts_gmlc.read_rts_gmlc(tables, name, notes, periods)
+        return Changes(demand, scenario=scenario).made_to(case)
     read = _read_zip if is_zip(path) and not path.is_dir() else _read
-    case = read(path, name, notes, demand, options)
-    return case if periods is None else case.window(*ends_of(periods))
+    return read(path, name, notes, Changes(demand, periods, scenario), options)
 
 
 def _refuse_options(path: Path, options: Mapping[str, object]) -> None:
@@ -65,7 +69,7 @@ def _refuse_options(path: Path, options: Mapping[str, object]) -> None:
 
 
 def _read_zip(
-    path: Path, name: str, notes: list[str], demand: float | None, options: Mapping[str, object]
+    path: Path, name: str, notes: list[str], changes: Changes, options: Mapping[str, object]
 ) -> Case:
     """It is read as the folder, or the one file, that it holds."""
     files = members(path, stored_bytes(path))
@@ -80,7 +84,7 @@ def _read_zip(
                 len(files) == 1 or by_name(Path(top[0])).subject != "units"
             )
             entry = Path(scratch, *(top if is_lone else ()))
-            case = _read(entry, name, notes, demand, options)
+            case = _read(entry, name, notes, changes, options)
         except OSError as error:
             raise InputError(f"{path}: cannot be unpacked: {error.strerror}") from None
         except InputError as error:
@@ -89,17 +93,17 @@ def _read_zip(
 
 
 def _read(
-    path: Path, name: str, notes: list[str], demand: float | None, options: Mapping[str, object]
+    path: Path, name: str, notes: list[str], changes: Changes, options: Mapping[str, object]
 ) -> Case:
     if read := _recognised(path, options):
         _refuse_options(path, options)
-        return _with_demand(read(path, name, notes), demand)
+        return changes.made_to(read(path, name, notes))
     suffix = "" if path.is_dir() else suffix_of(path)
     try:
         if read := _BY_SUFFIX.get(suffix):
             _refuse_options(path, options)
-            return _with_demand(read(path, name, notes), demand)
-        case = read_case(path, name, demand, options)
+            return changes.made_to(read(path, name, notes))
+        case = read_case(path, name, changes, options)
     except InputError:
         if foreign := list(foreign_formats(path)):
             raise InputError(*foreign) from None
@@ -123,10 +127,6 @@ def _recognised(path: Path, options: Mapping[str, object]) -> Reader | None:
     return (lambda _, name, notes: read_scenarios(files, name, notes)) if files else None
 
 
-def _with_demand(case: Case, demand: float | None) -> Case:
-    return case if demand is None else case.with_demand(demand)
-
-
 def _locate(source: str | PathLike[str]) -> tuple[Path, str, list[str]]:
     """The case's path and name, and what the user should know about the choice."""
     given = fspath(source)
@@ -146,9 +146,11 @@ def _locate(source: str | PathLike[str]) -> tuple[Path, str, list[str]]:
         note = f"'{given}' is the built-in case. Write ./{given} for the one in this folder."
         return built_in[given], given, [note] if exists else []
     if not exists:
+        hint = pglib_hint(given) or pglib_hint(path.name)
         if path.suffix or len(path.parts) > 1:
-            raise InputError(f"{given}: no such file or folder")
-        raise InputError(f"'{given}' is no path or built-in case: {suggestion(given, built_in)}")
+            raise InputError(f"{given}: no such file or folder{f': {hint}' if hint else ''}")
+        hint = hint or suggestion(given, built_in)
+        raise InputError(f"'{given}' is no path or built-in case: {hint}")
     if inner(path).name.casefold() == "case.toml" and path.is_file():
         path = path.parent
     return path, path.resolve().name if path.is_dir() else inner(path).stem, []

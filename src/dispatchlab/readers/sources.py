@@ -7,8 +7,10 @@ from os import PathLike
 from typing import Any, Literal
 
 from dispatchlab.case import Case
+from dispatchlab.case.changes import Changes
 from dispatchlab.case.overrides import with_emission_policy, with_security
-from dispatchlab.case.window import Periods, ends_of
+from dispatchlab.case.total_demand import Totals
+from dispatchlab.case.window import Periods
 from dispatchlab.errors import InputError
 from dispatchlab.readers import loading
 from dispatchlab.readers.scaled_names import PREFIXES, scaled_case
@@ -19,7 +21,7 @@ Source = Case | str | PathLike[str]
 def load(
     source: Source,
     *,
-    demand: float | None = None,
+    demand: Totals | None = None,
     coefficients: str | None = None,
     shed_price: float | None = None,
     periods: Periods | None = None,
@@ -36,7 +38,8 @@ def load(
 
     `copies:kazarlis10:10` and `fleet:100x24:1` name what `copies` and `fleet` make, and
     `day:pglib-opf:case118_ieee:1` is a day of commitment on that grid, with synthetic units.
-    `demand` sets that of a single period, `coefficients` gives the order of columns named a, b
+    `demand` is a total, or a total for each period, which the areas share as they share their own.
+    `coefficients` gives the order of columns named a, b
     and c, and `shed_price` lets demand go unserved at that price per MWh. `periods`, a pair or
     "FROM:TO", keeps only those periods, by number or by date, with both ends included.
     `columns` maps your headings to ours, and `ignore_unknown` passes over the others.
@@ -57,17 +60,20 @@ def load(
             raise InputError("coefficients cannot be given: the case has been read already")
         if naming:
             raise InputError(f"{' and '.join(naming)} cannot be given: there is no table to read")
-        case = source if demand is None else source.with_demand(demand)
-        case = case if periods is None else case.window(*ends_of(periods))
+        case = Changes(demand, periods, scenario).made_to(source)
     elif isinstance(source, str | PathLike):
         case = loading.load(
-            source, demand=demand, coefficients=coefficients, periods=periods, **naming
+            source,
+            demand=demand,
+            coefficients=coefficients,
+            periods=periods,
+            scenario=scenario,
+            **naming,
         )
     else:
         kind = type(source).__name__
         cure = ": read a PyPSA network with dl.from_pypsa" if kind == "Network" else ""
         raise InputError(f"a case is a Case, a name or a path, not {kind}{cure}")
-    case = case if scenario is None else case.scenario(scenario)
     case = case if shed_price is None else replace(case, shed_price=shed_price)
     case = with_emission_policy(case, emission_cap, emission_price)
     return with_security(case, contingencies, overload_price)

@@ -206,7 +206,17 @@ def _fields(network: Network, clock: Clock) -> dict[str, Any]:
         "timestamps": clock.timestamps,
         "weights": tuple(clock.weights.tolist()),
         "emission_cap": cap,
+        "positions": _positions(network),
     }
+
+
+def _positions(network: Network) -> dict[str, tuple[float, float]]:
+    """PyPSA leaves a bus that has no coordinates at the origin."""
+    buses = network["buses"]
+    points = np.column_stack([buses.number("x"), buses.number("y")])
+    if not points.any():
+        return {}
+    return {bus: (x, y) for bus, (x, y) in zip(buses.names, points.tolist(), strict=True)}
 
 
 def _demand(network: Network) -> dict[str, Floats]:

@@ -86,7 +86,7 @@ def read_rts_gmlc(folder: Path, name: str, notes: list[str], periods: Periods | 
     region_of = {bus: row.text("Area") for bus, row in buses.items()}
     ties = [grid.line(uid, row, buses) for uid, row in rows["branch"].items()]
     ties += [grid.dc_link(uid, row, buses) for uid, row in rows["dc_branch"].items()]
-    demand = grid.demand(buses, series)
+    demand, positions = grid.demand(buses, series), grid.positions(buses)
     fleet = Fleet(rows["gen"], reservoirs(rows["storage"], rows["gen"]), region_of, series)
     _set_initial_state(folder, fleet, notes)
 
@@ -114,6 +114,7 @@ def read_rts_gmlc(folder: Path, name: str, notes: list[str], periods: Periods | 
             ties=tuple(ties),
             storage=_offering(fleet.storage, offers),
             reserves=products,
+            positions=positions,
             name=name,
             title="RTS-GMLC (DOE/NREL/Alliance)",
             currency="$",

@@ -31,6 +31,16 @@ def demand(buses: Mapping[str, Row], series: Series) -> dict[str, tuple[float, .
     return {bus: found[bus] for bus in buses}
 
 
+def positions(buses: Mapping[str, Row]) -> dict[str, tuple[float, float]]:
+    """Of the buses that have both a longitude and a latitude."""
+    points = {
+        bus: (row.optional("lng"), row.optional("lat"))
+        for bus, row in buses.items()
+        if row.table.has("lng") and row.table.has("lat")
+    }
+    return {bus: (x, y) for bus, (x, y) in points.items() if x is not None and y is not None}
+
+
 def line(name: str, row: Row, buses: Container[str]) -> Tie:
     """As in MATPOWER, a rating of 0 is none, and a ratio of 0 is 1."""
     emergency = row.optional("STE Rating")

@@ -1,11 +1,14 @@
 """The areas, or buses, that the tables name, and the table that lists them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping
-from dataclasses import replace
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import asdict, replace
 from math import inf
+from typing import Any
 
+from dispatchlab.case import Case
 from dispatchlab.case.devices import SOURCES
+from dispatchlab.case.positions import AXES
 from dispatchlab.case.system import ExchangeLimits
 from dispatchlab.readers.tables.spellings import squeezed
 from dispatchlab.readers.tables.system import only_rows
@@ -28,8 +31,9 @@ def area_mentions(tables: Mapping[str, Table]) -> Counter[str]:
 def areas_without_demand(tables: Mapping[str, Table], demand: Collection[str]) -> list[str]:
     """Those that are no typing error: two tables agree on them, or they are junctions."""
     mentions, buses, table = area_mentions(tables), tables["areas"], tables["demand"]
-    if _lists_every_bus(buses):
-        for area in sorted({*mentions, *demand} - {*buses["area"]}):
+    unlisted = {*mentions, *demand} - {*buses["area"]}
+    if _lists_every_bus(buses, unlisted):
+        for area in sorted(unlisted):
             cause = f"lacks the bus '{area}', which another table names"
             buses.fault(None, None, f"{cause}: add its row, or write the two alike")
         return [area for area in mentions if area not in demand]
@@ -42,10 +46,11 @@ def areas_without_demand(tables: Mapping[str, Table], demand: Collection[str]) -
     return implied
 
 
-def _lists_every_bus(areas: Table) -> bool:
-    """A table of limits on exchange, or an export's, lists only the areas that have them."""
+def _lists_every_bus(areas: Table, unlisted: Collection[str]) -> bool:
+    """A table of limits or of positions, or an export's, may list only the areas that have them."""
     has_limits = areas.columns.keys() & {"import_limit", "export_limit"} or areas.report.is_export
-    return areas.filled("demand") or (areas.filled("area") and not has_limits)
+    is_partial = has_limits or (unlisted and any(map(areas.filled, AXES)))
+    return areas.filled("demand") or (areas.filled("area") and not is_partial)
 
 
 def _junctions(ties: Table, mentions: Counter[str], demand: Collection[str]) -> set[str]:
@@ -83,10 +88,32 @@ def demand_of_areas(areas: Table) -> Table:
     )
 
 
-def read_exchange_limits(table: Table) -> dict[str, ExchangeLimits]:
-    """A bus that is only listed has none, but an export lists just what its case holds."""
+def read_areas(table: Table) -> dict[str, Any]:
+    """The case's exchange limits and positions.
+
+    A bus that is only listed has no limits, but an export lists just what its case holds.
+    """
     imports, exports = table.values("import_limit", inf), table.values("export_limit", inf)
-    limits = {a: ExchangeLimits(imports[row], exports[row]) for a, row in only_rows(table, "area")}
-    return {
-        a: own for a, own in limits.items() if table.report.is_export or own != ExchangeLimits()
-    }
+    xs, ys = table["x"], table["y"]
+    limits, positions = {}, {}
+    for area, row in only_rows(table, "area"):
+        x, y, own = xs[row], ys[row], ExchangeLimits(imports[row], exports[row])
+        if x is not None and y is not None:
+            positions[area] = x, y
+        elif x is not None or y is not None:
+            given, lacking = ("x", "y") if y is None else ("y", "x")
+            cause = f"area '{area}' has {given} and no {lacking}: give both, or neither"
+            table.fault(row, table.headings[given], cause)
+        if own != ExchangeLimits() or (table.report.is_export and area not in positions):
+            limits[area] = own
+    return {"exchange_limits": limits, "positions": positions}
+
+
+def area_rows(case: Case) -> Iterator[dict[str, object]]:
+    for area in {**case.exchange_limits, **case.positions}:
+        row: dict[str, object] = {}
+        if limits := case.exchange_limits.get(area):
+            row = {key: mw for key, mw in asdict(limits).items() if mw != inf}
+        if position := case.positions.get(area):
+            row |= zip(AXES, position, strict=True)
+        yield {"area": area, **row}

@@ -19,7 +19,7 @@ from dispatchlab.readers.tables.areas import (
     area_mentions,
     areas_without_demand,
     demand_of_areas,
-    read_exchange_limits,
+    read_areas,
 )
 from dispatchlab.readers.tables.catalogue import SCHEMAS, WIDE_TABLES
 from dispatchlab.readers.tables.cures import Choices
@@ -172,7 +172,10 @@ def _parse_all(
 
 def _parse_demand(grid: Grid | None, tables: Mapping[str, Table]) -> Table:
     units, areas, names = tables["units"], tables["areas"], area_mentions(tables)
-    if areas.filled("demand") and grid is None:
+    # The demand that an option gives is a total, which is shared out once the case is made.
+    is_total = grid and grid.is_made and units.report.cures.offered_as == "options"
+    if (areas.filled("demand") and grid is None) or (is_total and any(areas["demand"])):
+        units.report.has_bus_loads = True
         return demand_of_areas(areas)
     if grid and any(areas["demand"]):
         other = "as one figure" if grid.is_made else f"in {grid.source}"
@@ -284,7 +287,7 @@ def _fields(tables: Mapping[str, Table], horizon: Horizon, hours: float) -> dict
         "ties": ties,
         "contingencies": networks.read_contingencies(tables["contingencies"]),
         "interfaces": networks.read_interfaces(tables["interfaces"]),
-        "exchange_limits": read_exchange_limits(tables["areas"]),
+        **read_areas(tables["areas"]),
         "loss_b": system.read_loss_matrix(tables["loss_b"], units),
     }
 

@@ -146,8 +146,14 @@ FIXED_SCHEMAS = {
     ),
     "areas": Schema(
         ("area",),
-        ("import_limit", "export_limit", "demand"),
-        spellings={"area": "name|id|busi", "demand": "pl|pload"},
+        ("import_limit", "export_limit", "demand", "x", "y"),
+        quantities={"x": "coordinate", "y": "coordinate"},
+        spellings={
+            "area": "name|id|busi",
+            "demand": "pl|pload",
+            "x": "lon|lng|long|longitude|easting|xcoord(?:inate)?",
+            "y": "lat|latitude|northing|ycoord(?:inate)?",
+        },
         doubts={"gs": "a shunt conductance is a load of that many MW"},
     ),
     "loss_b": Schema(("unit",), wide="loss_b"),

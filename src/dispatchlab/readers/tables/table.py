@@ -68,6 +68,7 @@ class Report:
     has_intervals: bool = False
     has_curves: bool = False
     has_ties: bool = False
+    has_bus_loads: bool = False
     is_export: bool = False
     is_hour_ending: bool | None = None
     choices: Choices = field(default_factory=Choices)

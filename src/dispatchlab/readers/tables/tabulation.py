@@ -1,8 +1,7 @@
 """A case as the settings and the rows of its tables."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, fields, is_dataclass
-from math import inf
+from dataclasses import fields, is_dataclass
 from typing import Any
 
 from dispatchlab.case import Case, Unit
@@ -21,6 +20,7 @@ from dispatchlab.case.unit import DEFAULT_AREA
 from dispatchlab.case.unit_columns import startup_columns
 from dispatchlab.case.unit_rules import EMISSION_NUMBERS
 from dispatchlab.readers.tables import networks, profiles, reserves, tie_profiles
+from dispatchlab.readers.tables.areas import area_rows
 from dispatchlab.readers.tables.catalogue import SCHEMAS
 from dispatchlab.readers.tables.devices import table_of
 from dispatchlab.readers.tables.scenarios import scenario_records
@@ -68,10 +68,7 @@ def _records(case: Case) -> dict[str, list[Record]]:
         "units": [row for name, unit in case.units.items() for row in _unit_rows(name, unit)],
         "demand": list(_demand_rows(case)),
         "ties": list(networks.tie_rows(case)),
-        "areas": [
-            {"area": area, **{k: v for k, v in asdict(limits).items() if v != inf}}
-            for area, limits in case.exchange_limits.items()
-        ],
+        "areas": list(area_rows(case)),
         **{kind.table: list(_device_rows(kind, case)) for kind in DEVICE_KINDS},
         "zones": [],
         "curves": [],

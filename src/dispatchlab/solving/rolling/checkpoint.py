@@ -184,6 +184,7 @@ def _digest(case: Case) -> str:
     digest = hashlib.sha256()
     # Format 1 hashes these only where there are any.
     left_out = [name for name in ("weights", "devices") if not getattr(case, name)]
+    left_out.append("positions")  # They bear on no schedule.
     for field in (field for field in fields(case) if field.name not in left_out):
         digest.update(repr(getattr(case, field.name) if field.compare else None).encode())
     return digest.hexdigest()

@@ -2,7 +2,6 @@
 
 import os
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from functools import partial
@@ -14,6 +13,7 @@ from dispatchlab.case import Case
 from dispatchlab.errors import InputError
 from dispatchlab.readers import orlib, pglib_files, rts_gmlc, sources
 from dispatchlab.readers import scaled_names as scaled
+from dispatchlab.readers.pglib_names import pglib_names
 from dispatchlab.studies.bench.plan import Entry, Plan
 
 
@@ -54,7 +54,7 @@ def _matches(entry: str, folder: Path) -> list[str]:
     if not set(entry) & set("*?[") or (folder / entry).exists():
         return [entry]
     if entry.startswith(pglib_files.PREFIXES):
-        found = sorted(name for name in _pglib_names(entry) if fnmatchcase(name, entry))
+        found = [name for name in pglib_names(entry.partition(":")[0]) if fnmatchcase(name, entry)]
     else:
         # As with a plain name, built-in cases come first. Unlike Path.glob, this keeps a "./".
         found = [name for name in instances.folders() if fnmatchcase(name, entry)]
@@ -62,13 +62,6 @@ def _matches(entry: str, folder: Path) -> list[str]:
     if not found:
         raise InputError(f"'{entry}' matches no file, folder or named case")
     return found
-
-
-def _pglib_names(entry: str) -> Iterator[str]:
-    opf = pglib_files.pglib_path("pglib-opf:case5_pjm").parent
-    if entry.startswith("pglib-uc:"):
-        return (f"pglib-uc:{p.parent.name}/{p.stem}" for p in opf.parent.glob("uc/*/*.json"))
-    return (f"pglib-opf:{path.stem.removeprefix('pglib_opf_')}" for path in opf.rglob("*.m"))
 
 
 def _load(folder: Path, name: str, coefficients: str | None = None) -> Case:

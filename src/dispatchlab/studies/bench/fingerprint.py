@@ -7,7 +7,7 @@ from pathlib import Path
 
 from dispatchlab.case import Case
 
-LABELS = ("name", "title", "currency", "timestamps", "notes")
+LABELS = ("name", "title", "currency", "timestamps", "notes", "positions")
 
 
 def case_hash(case: Case) -> str:
