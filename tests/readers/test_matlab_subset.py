@@ -19,6 +19,11 @@ VALUES = {
     "x = [1 ...  -9\n -2, ...\n 3;\n\n 4 5 6,  % ; 7\n]": [[1, -2, 3], [4, 5, 6]],
     "x = [6./v; 1.e1 .5 1d2; 2.^[1 2 3]]": [[0.6, 0.3, 0.2], [10, 0.5, 100], [2, 4, 8]],
     "x = [1:n+1, 5:-2:0, 3:1, -1:0]": [[1, 2, 3, 5, 3, 1, -1, 0]],
+    "x = [1-2 3; 4 - 5 6]": [[-1, 3], [-1, 6]],
+    "x = [\n1 2; 3 4;\n5 6\n]": [[1, 2], [3, 4], [5, 6]],
+    "x = [\n;\t1. -.5e1;; % 'a' 7\n\n+3 4E-1 # 8 % 9\n]": [[1, -5], [3, 0.4]],
+    "x = [1\n2]; x(2) = -(-3)": [[1], [3]],
+    "s = '50% of'; x = [1 2]; % 3": [[1, 2]],
     "x = 1:3 == 2": [[0, 1, 0]],
     "x = [1 | 0 & 0, ~1 == 0, 3 > 2 > 1, 0 && 0 || 1, true + true]": [[1, 1, 0, 1, 2]],
     "x = [a [7; 8]; [v 9]]": [[1, 2, 3, 7], [4, 5, 6, 8], [10, 20, 30, 9]],
@@ -137,3 +142,9 @@ def test_what_never_runs_or_is_never_used_is_told():
         "Line 7 and the rest never run, and are left out.",
         "Set, but neither used nor part of the case: spare.",
     ]
+
+
+@pytest.mark.parametrize("last", ["5 6", "5, 6", "5 3*2"])
+def test_rows_keep_their_lines_among_comments_and_blank_lines(last: str) -> None:
+    text = f"% one\n\nx = [1 2; % three\n\n%{{\n7 8\n%}}\n 3 4;\n{last}];"
+    assert read_fields(text, "case.m", [])["x"].rows() == [(3, [1, 2]), (8, [3, 4]), (9, [5, 6])]

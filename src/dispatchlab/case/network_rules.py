@@ -47,8 +47,10 @@ def tie_faults(ties: Sequence[Tie]) -> Iterator[Fault]:
         if tie.efficiency < 1 and tie.reactance is not None:
             cause = "is for a line with no reactance, as DC power flow has no losses"
             yield Fault("ties", str(number), "efficiency", cause)
+        if not tie.forced_flow:
+            continue
         low, high = tie.flow_range
-        if tie.forced_flow and low > high:
+        if low > high:
             limit = high if tie.forced_flow > 0 else -low
             cause = f"{tie.forced_flow:g} is beyond the limit of {limit:g} MW in that direction"
             yield Fault("ties", str(number), "forced_flow", cause)

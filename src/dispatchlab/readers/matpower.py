@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
 from math import inf, isfinite, radians
+from operator import itemgetter
 from pathlib import Path
 
 from dispatchlab.case import Case, Segment, Tie, Unit
@@ -27,6 +28,7 @@ _COLUMNS = {
     "gencost": {"MODEL": 0, "STARTUP": 1, "SHUTDOWN": 2, "NCOST": 3},
 }
 _NO_LIMIT = {"RATE_A": inf, "PMAX": inf, "PMIN": -inf}
+_LARGEST_LIMIT = QUANTITIES["limit"].high
 _ANGLE_LIMITS = slice(11, 13)
 _REFERENCE, _ISOLATED = 3, 4
 _PIECEWISE, _POLYNOMIAL = 1, 2
@@ -95,6 +97,7 @@ class _Network:
         self.source, self.values, self.report = source, values, report
         self.lines: dict[tuple[str, str | None], int] = {}
         self.bus_types: dict[str, float] = {}
+        self.bus_names: dict[float, str] = {}
         self.concave_lines: list[int] = []
         self.switch_lines: list[int] = []
         self.left_out: Counter[str] = Counter()
@@ -146,20 +149,21 @@ class _Network:
         rows = self.values[key].rows()
         widths = Counter(len(row) for _, row in rows)
         usual = max(*_COLUMNS[key].values(), *(w - 1 for w, _ in widths.most_common(1))) + 1
+        read = itemgetter(*_COLUMNS[key].values())
         for line, row in rows:
             # A cost row states its own length, so it can do without padding.
             if len(row) != usual and (key != "gencost" or len(row) < len(_COLUMNS[key])):
                 self.fault(line, f"this row of {key} has {len(row)} columns, not {usual}")
                 continue
-            for column, at in _COLUMNS[key].items():
+            for column, at in () if isfinite(sum(read(row))) else _COLUMNS[key].items():
                 if not (isfinite(row[at]) or row[at] == _NO_LIMIT.get(column)):
                     self.fault(line, f"{key}, column {column}: must be a finite number")
         return rows
 
-    def _read(self, key: str) -> Iterator[tuple[int, list[float], list[float]]]:
+    def _read(self, key: str) -> Iterator[tuple[int, tuple[float, ...], list[float]]]:
         """Each row's line, the columns that a DC model reads, and the whole row."""
-        for line, row in self.matrices[key]:
-            yield line, [row[at] for at in _COLUMNS[key].values()], row
+        read = itemgetter(*_COLUMNS[key].values())
+        return ((line, read(row), row) for line, row in self.matrices[key])
 
     def demand(self) -> dict[str, tuple[float, ...]]:
         """A shunt's conductance draws its MW at the voltage of 1 per unit that DC assumes."""
@@ -170,6 +174,7 @@ class _Network:
             if kind not in (1, 2, _REFERENCE, _ISOLATED):
                 self.fault(line, f"bus, column BUS_TYPE: {kind:g} must be 1, 2, 3 or 4")
             self.bus_types[bus], self.lines["demand", bus] = kind, line
+            self.bus_names[number] = bus
             if kind == _ISOLATED:
                 self.left_out["isolated buses, with their load"] += 1
             else:
@@ -177,7 +182,8 @@ class _Network:
         return demand
 
     def _bus(self, line: int, number: float) -> str:
-        if (bus := text(number)) not in self.bus_types:
+        if (bus := self.bus_names.get(number)) is None:
+            bus = text(number)
             self.fault(line, f"there is no bus {bus}")
         return bus
 
@@ -246,7 +252,7 @@ class _Network:
         count = 0
         for line, (start, end, x, rating, tap, shift, status), row in self._read("branch"):
             ends = self._bus(line, start), self._bus(line, end)
-            if status <= 0 or not all(bus in buses for bus in ends):
+            if status <= 0 or ends[0] not in buses or ends[1] not in buses:
                 self.left_out["branches out of service"] += 1
                 continue
             if start == end:
@@ -258,7 +264,7 @@ class _Network:
             if 0 < abs(reactance) < SMALLEST_REACTANCE:
                 self.switch_lines.append(line)
                 reactance = 0.0
-            limit = rating if 0 != rating < QUANTITIES["limit"].high else inf
+            limit = rating if 0 != rating < _LARGEST_LIMIT else inf
             angles = [] if self.is_version_1 else row[_ANGLE_LIMITS]
             low, high = self._flow_within_angles(line, angles, reactance, shift)
             forward, reverse = min(limit, high), min(limit, -low)
@@ -309,24 +315,31 @@ class _Network:
             cause = f"no flow puts the angle between {lowest:g} and {highest:g} degrees: widen them"
             self.fault(line, f"branch, columns ANGMIN and ANGMAX: {cause}")
         elif reactance:
-            flows = (self.base_mva * radians(a - shift) / reactance for a in (lowest, highest))
-            largest = QUANTITIES["limit"].high
-            low, high = sorted(flow if abs(flow) <= largest else flow * inf for flow in flows)
-            return low, high
+            low, high = (
+                self._flow(lowest - shift, reactance),
+                self._flow(highest - shift, reactance),
+            )
+            return (low, high) if reactance > 0 else (high, low)
         return -inf, inf
+
+    def _flow(self, degrees: float, reactance: float) -> float:
+        flow = self.base_mva * radians(degrees) / reactance
+        return flow if abs(flow) <= _LARGEST_LIMIT else flow * inf
 
     def islands(self, buses: Mapping[str, object], ties: tuple[Tie, ...]) -> int:
         """Their number. MATPOWER fixes the angle of every reference bus, and a case cannot."""
-        from scipy.cluster.hierarchy import DisjointSet
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import connected_components
 
-        islands, references = DisjointSet(buses), dict[str, str]()
-        for tie in ties:
-            islands.merge(tie.from_area, tie.to_area)
+        place, references = {bus: at for at, bus in enumerate(buses)}, dict[int, str]()
+        ends = [place[tie.from_area] for tie in ties], [place[tie.to_area] for tie in ties]
+        links = coo_array(([1.0] * len(ties), ends), shape=(len(place), len(place)))
+        count, island = connected_components(links, directed=False)
         for bus in (bus for bus in buses if self.bus_types[bus] == _REFERENCE):
-            if (first := references.setdefault(islands[bus], bus)) != bus:
+            if (first := references.setdefault(island[place[bus]], bus)) != bus:
                 cause = f"bus {first} is already the reference of this island: give this one type 2"
                 self.fault(self.lines["demand", bus], f"bus, column BUS_TYPE: {cause}")
-        return int(islands.n_subsets)
+        return int(count)
 
     def remarks(self, islands: int) -> Iterator[str]:
         if self.left_out:

@@ -17,6 +17,7 @@ _PRECEDENCE = {sign: level for level, signs in enumerate(_LEVELS) for sign in si
 _SIGNS, _POWERS, _TRANSPOSES = ("+", "-", "~"), ("^", ".^"), ("'", ".'")
 _ROW_ENDS = (";", "\n", "]")
 _PLAIN_ROW = re.compile(r"([-+.\w, \t\f\xa0]*+)(?:[;\n][;\s]*+|(?=\]))")
+_TABLE_SIGNS = b"0123456789.eE+-; \t\n"
 
 
 class Expressions:
@@ -42,6 +43,8 @@ class Expressions:
         """A matrix in brackets, with each row's line. Rows of plain numbers are read at speed."""
         scanner, rows, is_logical = self.scanner, list[Row](), True
         position = scanner.take().end
+        if (table := self._table(line, position)) is not None:
+            return table
         while not scanner.code.startswith("]", position):
             if (plain := _PLAIN_ROW.match(scanner.code, position)) and (row := _numbers(plain[1])):
                 rows.append((scanner.line_at(position), row))
@@ -56,6 +59,24 @@ class Expressions:
         scanner.move_to(position + 1)
         value = stacked(rows).astype(bool) if is_logical and rows else [row for _, row in rows]
         return Variable(line, value, tuple(at for at, _ in rows))
+
+    def _table(self, line: int, start: int) -> Variable | None:
+        """The usual matrix, all at once: plain numbers, and as many in each line."""
+        scanner = self.scanner
+        end = scanner.code.index("]", start)
+        body = scanner.code[start:end]
+        if not body.isascii() or body.encode().translate(None, _TABLE_SIGNS):
+            return None
+        lines = enumerate(body.split("\n"), scanner.line_at(start))
+        rows = {at: row for at, text in lines if (row := text.strip("; \t"))}
+        if not rows:
+            return None
+        try:
+            value = np.loadtxt(rows.values(), ndmin=2, comments=None)
+        except ValueError:
+            return None
+        scanner.move_to(end + 1)
+        return Variable(line, value, tuple(rows))
 
     def indices(self, indexed: Matrix) -> list[Matrix]:
         """In parentheses. `:` and `end` stand for the sizes of `indexed`."""

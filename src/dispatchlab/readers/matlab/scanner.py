@@ -17,6 +17,9 @@ _TOKEN = re.compile(
     r"|(?P<sign>\.[*/^']|[=~<>]=|&&|\|\||.|\n|\Z))"
 )
 _COMMENT = re.compile(rf"({STRING})|[%#].*|(\.\.\.).*")
+_NOT_PLAIN = re.compile(r"""['"#]|\.\.\.""")
+_BLOCK_COMMENT = {"%{": 1, "%}": -1}
+_BLANK = re.compile(r"[;,\s]*+")
 
 
 class NotReadError(Exception):
@@ -65,6 +68,13 @@ class Scanner:
         """The next token's text if it is one of these, and else nothing is taken."""
         return self.take().text if self.token.text in texts else ""
 
+    def pass_separators(self) -> str:
+        """The text of the first token that is none."""
+        blank = _BLANK.match(self.code, self.token.start)
+        assert blank
+        self.move_to(blank.end())
+        return self.token.text
+
     def require(self, text: str) -> None:
         if not self.takes(text):
             raise self.unexpected(f"'{text}'")
@@ -80,8 +90,15 @@ def _code_lines(text: str) -> list[str]:
     lines, depth = [], 0
     for line in text.replace("−", "-").split("\n"):
         if "%" in line or "#" in line or "..." in line:
-            depth = max(0, depth + {"%{": 1, "%}": -1}.get(line.strip(), 0))
-            line = _COMMENT.sub(r"\1\2", line)
+            if step := _BLOCK_COMMENT.get(line.strip()):
+                depth = max(0, depth + step)
+            line = _without_comment(line)
         code = "" if depth else line
         lines.append(f"{code[:-3]}\f" if code.endswith("...") else f"{code}\n")
     return lines
+
+
+def _without_comment(line: str) -> str:
+    code = line.partition("%")[0]
+    is_plain = not code or not _NOT_PLAIN.search(code)
+    return code if is_plain else _COMMENT.sub(r"\1\2", line)

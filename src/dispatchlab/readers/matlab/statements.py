@@ -65,14 +65,14 @@ class _Script:
 
     def read(self) -> None:
         scanner = self.scanner
-        self._pass_separators()
+        scanner.pass_separators()
         if scanner.token.text == "function":
             heading = _HEADING.match(scanner.code, scanner.token.start)
             assert heading
             self.output = heading[1]
             scanner.move_to(heading.end())
         try:
-            while self._pass_separators() not in ("", "function", "return"):
+            while scanner.pass_separators() not in ("", "function", "return"):
                 self._statement()
         except NotReadError as error:
             raise self._refusal(error) from None
@@ -89,11 +89,6 @@ class _Script:
     def _unclosed(self) -> InputError:
         return InputError(f"{self.source}, line {self.open_ifs[-1]}: this if has no end: add one")
 
-    def _pass_separators(self) -> str:
-        while self.scanner.takes(*SEPARATORS):
-            pass
-        return self.scanner.token.text
-
     def _statement(self) -> None:
         scanner, line = self.scanner, self.scanner.line
         if scanner.takes("if"):
@@ -105,7 +100,7 @@ class _Script:
         elif self.open_ifs and scanner.token.text in _CLOSERS:
             self._close_if()
         elif scanner.takes(*_FUNCTION_ENDS):
-            if self._pass_separators() not in ("", "function"):
+            if scanner.pass_separators() not in ("", "function"):
                 raise NotReadError(f"the function has already ended, in line {line}")
         else:
             if scanner.takes("define_constants"):
