@@ -120,6 +120,8 @@ class Race:
         run = day.solve("--plain", "--gap", self.given.gap, kill_after=ours.seconds)
         is_proven = run.gap <= self.given.gap
         cells = proof(run, self.given.gap) if run.answer else ["", "", f"> {run.seconds:.1f}", ""]
+        if ours.gap > self.given.gap:
+            return [*cells, ""]
         return [*cells, self._kept("plain", Ratio(run.seconds / ours.seconds, not is_proven))]
 
     def _egret(self, day: Day, ours: Measured, first: float | None) -> list[object]:
@@ -151,7 +153,7 @@ class Race:
                 least = min(ratios, key=lambda ratio: ratio.value)
                 yield f"{words}, at the least of {len(ratios)} days: {least}."
         if self.unproven:
-            yield f"Left out of the mean, as our gap stayed open: {', '.join(self.unproven)}."
+            yield f"Left out of the whole times, as our gap is open: {', '.join(self.unproven)}."
 
 
 def race(days: list[Day], given: Namespace) -> None:
