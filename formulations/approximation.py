@@ -16,6 +16,7 @@ class Approximation:
     """
 
     description = ""
+    has_error = True  # whether a solver's optimum on it may differ from the exact one
     redispatched = False  # whether `exact_nearby` changes the model
     tightens_relaxation = True  # whether `refine` is for a continuous relaxation too
 
@@ -48,6 +49,10 @@ class Approximation:
 
     def add_binding_rows(self, m: pyo.Block) -> None:
         """Add those of them that are at their limit, as one more MW might break them."""
+
+    def cost_outside(self, m: pyo.Block) -> float:
+        """What it charges at the model's values, beside the Pyomo objective."""
+        return 0.0
 
     def settle(self, m: pyo.Block) -> None:
         """Give the variables that approximate a quantity its true value."""

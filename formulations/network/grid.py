@@ -17,25 +17,29 @@ FACTORS_KEPT = 20_000_000
 
 
 class Grid:
-    """`lines` are positions in `case.ties`. Each island's first area is its reference."""
+    """`lines` are positions in `case.ties`. Each island's first area is its reference.
+
+    `reference_of` has, for each area, the position of its island's reference.
+    """
 
     def __init__(self, case: Case) -> None:
-        self.case = case
+        self.case, areas = case, case.areas
         self.lines = [k for k, tie in enumerate(case.ties) if tie.is_line]
-        areas = case.areas
-        row = {area: a for a, area in enumerate(areas)}
-        self.incidence = sparse.lil_array((len(self.lines), len(areas)))
-        for position, k in enumerate(self.lines):
-            self.incidence[position, row[case.ties[k].from_area]] += 1
-            self.incidence[position, row[case.ties[k].to_area]] -= 1
-        touches = abs(self.incidence.tocsr())
+        lines, row = [case.ties[k] for k in self.lines], {a: at for at, a in enumerate(areas)}
+        self.reactance = np.array([line.reactance for line in lines], dtype=float)
+        self.shift = case.base_mva * np.radians([line.phase_shift for line in lines])
+        ends = np.array([(row[line.from_area], row[line.to_area]) for line in lines], dtype=int)
+        signs, places = np.tile([1.0, -1.0], len(lines)), np.repeat(range(len(lines)), 2)
+        self.incidence = sparse.csc_array((signs, (places, ends.ravel())), (len(lines), len(areas)))
+        touches = abs(self.incidence)
         count, labels = connected_components(touches.T @ touches)
         self.islands: list[list[str]] = [[] for _ in range(count)]
-        for area, label in zip(areas, labels, strict=True):
+        for area, label in zip(areas, labels.tolist(), strict=True):
             self.islands[label].append(area)
-        self._outage_factors: dict[tuple[tuple[int, ...], ...], Floats] = {}
         self.references = [island[0] for island in self.islands]
-        self.others = np.setdiff1d(np.arange(len(areas)), [row[a] for a in self.references])
+        self.reference_of = np.unique(labels, return_index=True)[1][labels]
+        self.others = np.flatnonzero(self.reference_of != np.arange(len(areas)))
+        self._outage_factors: dict[tuple[tuple[int, ...], ...], Floats] = {}
 
     def __deepcopy__(self, memo: object) -> Self:
         return self
@@ -48,11 +52,13 @@ class Grid:
     @cached_property
     def _factors(self) -> Any:
         """Of the equations reactance × flow − Δangle = −shift and Σ flows out = injection."""
-        incidence = self.incidence.tocsc()[:, self.others]
-        reactance = np.array([self.case.ties[k].reactance for k in self.lines], dtype=float)
-        rows: list[list[Any]] = [[sparse.diags_array(reactance), -incidence], [incidence.T, None]]
+        incidence = self.incidence[:, self.others]
+        rows: list[list[Any]] = [
+            [sparse.diags_array(self.reactance), -incidence],
+            [incidence.T, None],
+        ]
         try:
-            return splu(sparse.block_array(rows, format="csc"))
+            return splu(sparse.block_array(rows, format="csc"), relax=1, panel_size=1)
         except RuntimeError:
             raise UnsupportedError(
                 "the reactances around a loop sum to zero, so injections do not determine the "
@@ -61,16 +67,16 @@ class Grid:
 
     def flows(self, injections: Floats) -> Floats:
         """A row a line, from a row an area; a column a period in both."""
-        shift = self.case.base_mva * np.radians([self.case.ties[k].phase_shift for k in self.lines])
-        known = np.vstack([np.outer(-shift, np.ones(injections.shape[1])), injections[self.others]])
-        return np.asarray(self._factors.solve(known)[: len(self.lines)], dtype=float)
+        shifts = np.outer(-self.shift, np.ones(injections.shape[1]))
+        solution = self._factors.solve(np.vstack([shifts, injections[self.others]]))
+        return np.asarray(solution[: len(self.lines)], dtype=float)
 
-    def distribution_factors(self, position: int) -> Floats:
-        """The MW on one line for each MW that an area injects and its reference takes."""
-        pick = np.zeros(len(self.lines) + len(self.others))
-        pick[position] = 1
-        factors = np.zeros(self.incidence.shape[1])
-        factors[self.others] = self._factors.solve(pick, trans="T")[len(self.lines) :]
+    def distribution_factors(self, positions: Sequence[int]) -> Floats:
+        """A row for each of these lines: its MW for each that an area sends to its reference."""
+        picks = np.zeros((len(self.lines) + len(self.others), len(positions)), order="F")
+        picks[positions, np.arange(len(positions))] = 1
+        factors = np.zeros((len(positions), len(self.reference_of)))
+        factors[:, self.others] = self._factors.solve(picks, trans="T")[len(self.lines) :].T
         return factors
 
     def outage_factors(self, outages: Sequence[Sequence[int]]) -> Floats:
@@ -81,9 +87,9 @@ class Grid:
         failed = [position for lines in outages for position in lines]
         if (known := self._outage_factors.get(key := tuple(map(tuple, outages)))) is not None:
             return known
-        shifts = np.zeros((len(self.lines) + len(self.others), len(failed)))
+        shifts = np.zeros((len(self.lines) + len(self.others), len(failed)), order="F")
         shifts[failed, np.arange(len(failed))] = 1
-        factors = np.asarray(self._factors.solve(shifts)[: len(self.lines)], dtype=float)
+        factors = np.array(self._factors.solve(shifts)[: len(self.lines)], order="F")
         for lines, end in zip(outages, np.cumsum(list(map(len, outages))), strict=True):
             response = factors[:, end - len(lines) : end]
             response[:] = -response @ np.linalg.inv(response[list(lines)])

@@ -1,12 +1,13 @@
 """A tie's limits, which are hard unless it has an overload price."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from math import inf, isfinite
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 
-from dispatchlab.case import Case, Tie
+from dispatchlab.case import Case, Floats, Tie
 from dispatchlab.case.devices import in_each_period
 
 TIE_LIMITS = "the tie limits"
@@ -24,6 +25,16 @@ def hard_range(tie: Tie) -> tuple[float, float]:
     """No price buys a way round a forced flow."""
     low, high = tie.flow_range
     return (low if low > 0 else -inf, high if high < 0 else inf) if is_soft(tie) else (low, high)
+
+
+def tie_table(case: Case, ties: Sequence[int], value: Callable[[Tie], Any]) -> Floats:
+    """A row a tie and a column a period. A pair of values gives a pair of tables."""
+    own = np.array([value(case.ties[k]) for k in ties], dtype=float).T
+    table = np.repeat(own[..., None], len(case.periods), axis=-1)
+    for at, k in enumerate(ties):
+        if case.ties[k].profile:
+            table[..., at, :] = np.array([value(now) for now in in_each_period(case.ties[k])]).T
+    return table
 
 
 def most_sent(case: Case, k: int, t: int, direction: int) -> float:

@@ -71,7 +71,7 @@ class WatchedLines(LateRows):
 
     def watch(self, m: pyo.Block, position: int, t: int) -> None:
         k = self.grid.lines[position]
-        factors = zip(self.grid.distribution_factors(position).tolist(), m.areas, strict=True)
+        factors = zip(self.grid.distribution_factors([position])[0].tolist(), m.areas, strict=True)
         flow = sum(factor * m.injection[a, t] for factor, a in factors if abs(factor) > 1e-12)
         m.power_flow[k, t] = m.flow[k, t] == flow + self.unloaded[position]
         for row in _soft_limits(m, k, t):

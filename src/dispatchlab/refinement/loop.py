@@ -41,6 +41,7 @@ from dispatchlab.verify.status import relative_gap
 FIRST_GAP = 1e-2
 RELAXATION_ROUNDS = 200
 POLISHING_ROUNDS = 100
+SHARE_FOR_VERIFYING = 0.1
 # A fall in cost below this share is rounding.
 NO_GAIN = 1e-13
 P = ParamSpec("P")
@@ -114,7 +115,9 @@ class Refinement:
     was_searched: bool = False
     _is_loaded: bool = False
     _compile_seconds: float = 0.0
+    _verifying_seconds: float = 0.0
     _objective_size: float = 0.0
+    _interim: Incumbent | None = None
 
     def __post_init__(self) -> None:
         shared = context(self.m)
@@ -144,12 +147,12 @@ class Refinement:
     @_until_overdue
     def prove(self) -> None:
         # The gap is shared between the solver and the approximation, where there is one.
-        is_shared = self.approximations and not self.is_restricted
+        is_shared = any(part.has_error for part in self.approximations) and not self.is_restricted
         final_gap = self.request.gap * (0.5 if is_shared else 0.99)
         gap = max(final_gap, FIRST_GAP) if is_shared else final_gap
         while master := self._master():
             outcome = self._solve(master, gap)
-            if outcome.x is None or self._closed():
+            if outcome.x is None or (self._closed() and not self._is_interim()):
                 break
             self._load(master, outcome.x)
             was_refined = self._improve(master, outcome)
@@ -182,14 +185,15 @@ class Refinement:
             if not was_refined or (stalled and late_rows(self.m) == rows):
                 if (compiled := master.compiled) is None or outcome.duals is None:
                     return None
-                return Dispatch(compiled, compiled.program, outcome.x, outcome.x, outcome.duals)
+                program = compiled.program.holding(outcome.added)
+                return Dispatch(compiled, program, outcome.x, outcome.x, outcome.duals)
         return None
 
     @_until_overdue
     def polish(self) -> Dispatch | None:
         """Re-dispatch until the best schedule stays put, so that the duals are its own."""
         request = with_grace(self.request)
-        if self._upper() < inf and take_upper_pieces(self.m):
+        if self._upper() < inf and (take_upper_pieces(self.m) or self._is_interim()):
             self._is_loaded = False
             if held := redispatch_exactly(self.m, self.minimises_cost, request):
                 self._consider(held, margin=-1e-10 * max(abs(self._upper()), self.negligible))
@@ -299,9 +303,20 @@ class Refinement:
             bound = -inf if self.is_restricted else money * bound
             self.request.report(inf if self.approximations else money * objective, bound)
 
+        def found(x: Floats) -> None:
+            """A schedule on the way is verified at once, within a share of the time."""
+            if self._verifying_seconds <= SHARE_FOR_VERIFYING * clock.elapsed:
+                started = perf_counter()
+                master.load(x)
+                self._consider(None)
+                self._interim, self._is_loaded = self.best, False
+                self._verifying_seconds += perf_counter() - started
+
         # Loading, pricing and verifying take about as long as compiling did.
         clock = clock.part(clock.remaining - min(2 * self._compile_seconds, 0.1 * clock.remaining))
         request = replace(self.request, clock=clock, gap=gap, report=report)
+        if master.compiled and master.compiled.program.lazy:
+            request = replace(request, found=found)
         if self.bound > -inf:
             enough = self.bound + min(gap, 0.99 * self.request.gap) * abs(self.bound)
             request = replace(request, target_cost=enough / money)
@@ -358,12 +373,15 @@ class Refinement:
             part.settle(m)
         audit, objective = self.judge(read_schedule(m)), active_objective(m)
         if held is None or any(part.redispatched for part in self.approximations):
-            value = pyo.value(objective)
+            value = pyo.value(objective) + sum(p.cost_outside(m) for p in self.approximations)
         else:  # The matrices give the same far sooner.
             value = (
                 int(objective.sense) * held.compiled.scale.money * held.program.objective(held.x)
             )
         rank = audit.cost if self.ranks_by_cost else value * int(objective.sense)
+        if held is not None and self._is_interim():
+            # The same schedule, now with its duals, may cost a rounding more.
+            margin = -magnitudes(m.case).tolerated_cost
         is_better = rank < self._upper() - margin and not audit.violations
         # Among schedules that break a rule, the latest comes from the most exact model.
         self._is_loaded = best is None or bool(best.audit.violations) or is_better
@@ -372,6 +390,10 @@ class Refinement:
                 values = [(variable, variable.value) for variable in variables_of(m)]
             self.best = Incumbent(audit, value, rank, values, held)
             self.request.report(self._upper(), self.bound)
+
+    def _is_interim(self) -> bool:
+        """Whether the best schedule is one that a search handed in, and has no duals yet."""
+        return self.best is not None and self.best is self._interim and self.best.held is None
 
     def _upper(self) -> float:
         return inf if self.best is None or self.best.audit.violations else self.best.rank

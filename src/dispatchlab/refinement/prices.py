@@ -1,7 +1,7 @@
-"""Prices: the derivatives of the optimal cost with respect to demand and to reserve."""
+"""Prices: the derivatives of the optimal cost with respect to demand, reserve and limits."""
 
-from collections.abc import Iterable
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -13,10 +13,13 @@ from dispatchlab.case.reserves import SPINNING, has_products, products, served_b
 from dispatchlab.formulations.approximation import Prices
 from dispatchlab.modelling.changes import priced_rows
 from dispatchlab.modelling.context import Role, active_objective, context
-from dispatchlab.refinement.marginal import Shift, marginal_costs
+from dispatchlab.refinement.line_prices import limit_shifts
+from dispatchlab.refinement.marginal import marginal_costs
 from dispatchlab.refinement.redispatch import Dispatch
 from dispatchlab.solvers.compiler import Compiled, orientation
+from dispatchlab.solvers.reduced_network import reduced_network
 from dispatchlab.solvers.request import Request
+from dispatchlab.solvers.shifts import Shifts
 
 UNFINISHED = "There are no prices: the time ended while they were being worked out."
 PRICED = {
@@ -26,86 +29,107 @@ PRICED = {
     Role.EMISSION_CAP: "the emission cap",
     Role.BUDGET: "the energy budgets",
 }
+LINES = "lines"
 
 
 def rough_prices(m: pyo.Block, compiled: Compiled, duals: Floats) -> Prices | None:
     """The solver's own duals, which are good enough to place cuts by."""
     if (shifts := _shifts(m, compiled, Role.BALANCE)) is None:
         return None
-    per_mwh = compiled.scale.money / np.array(m.case.counted_hours)
-    prices = dict.fromkeys(m.areas * m.periods, 0.0)
-    return prices | {
-        (a, t): float(duals[s.row] * s.step * per_mwh[t - 1]) for (a, t), s in shifts.items()
-    }
+    rises = compiled.scale.money * (shifts.rows @ duals[: compiled.program.rows])
+    hourly = rises.reshape(len(m.areas), -1) / m.case.counted_hours
+    return dict(zip(_keys(m, Role.BALANCE), hourly.ravel().tolist(), strict=True))
 
 
 def prices_of(m: pyo.Block, held: Dispatch, request: Request) -> PriceTable:
     """A row that a user has switched off has a price of zero."""
     case, (rise, notes) = m.case, _derivatives(m, held, request)
 
-    def hourly(role: Role, keys: Iterable[Any]) -> Floats:
-        rises = np.array([rise[role].get(key, 0.0) for key in keys]).reshape(-1, len(m.periods))
-        return np.asarray(rises / case.counted_hours).ravel()
+    def hourly(kind: Role | str) -> Floats:
+        return np.asarray(rise[kind].reshape(-1, len(m.periods)) / case.counted_hours)
 
     table = PriceTable(notes=notes)
     if Role.BALANCE in rise:
-        energy = hourly(Role.BALANCE, m.areas * m.periods).reshape(len(m.areas), -1)
-        table = replace(table, energy=energy)
+        table = replace(table, energy=hourly(Role.BALANCE))
+    if LINES in rise:
+        table = replace(table, lines=np.maximum(-hourly(LINES), 0.0) + 0.0)
     if Role.RESERVE in rise:
-        table = replace(table, reserve=hourly(Role.RESERVE, m.periods))
+        table = replace(table, reserve=hourly(Role.RESERVE)[0])
     if Role.PRODUCT in rise and has_products(case):
         every = products(case)
-        own = {p: hourly(Role.PRODUCT, ((p, t) for t in m.periods)) for p in every}
+        own = dict(zip(every, hourly(Role.PRODUCT), strict=True))
         paid = {p: np.sum([own[q] for q in served_by(p, every)], axis=0) for p in every}
         table = replace(table, products=paid, reserve=paid.get(SPINNING, table.reserve))
     if Role.EMISSION_CAP in rise and case.emission_cap is not None:
-        table = replace(table, emission=0.0 - rise[Role.EMISSION_CAP].get(None, 0.0))
+        table = replace(table, emission=0.0 - float(rise[Role.EMISSION_CAP][0]))
     if Role.BUDGET in rise:
-        table = replace(table, budgets={g: 0.0 - cost for g, cost in rise[Role.BUDGET].items()})
+        savings = (0.0 - rise[Role.BUDGET]).tolist()
+        table = replace(table, budgets=dict(zip(_keys(m, Role.BUDGET), savings, strict=True)))
     return table
 
 
 def _derivatives(
     m: pyo.Block, held: Dispatch, request: Request
-) -> tuple[dict[Role, dict[Any, float]], tuple[str, ...]]:
-    """Of the objective, by role and index. A role whose rows cannot be told is left out."""
-    compiled = held.compiled
-    stated = {role: own for role in PRICED if (own := _shifts(m, compiled, role)) is not None}
+) -> tuple[dict[Role | str, Floats], tuple[str, ...]]:
+    """Of the objective, in the order of `_keys`. A role whose rows cannot be told is left out."""
+    network = reduced_network(m)
+    program = network.with_binding_rows(held.program, held.x) if network else held.program
+    compiled = replace(held.compiled, program=program)
+    stated: dict[Role | str, Shifts] = {
+        role: own for role in PRICED if (own := _shifts(m, compiled, role)) is not None
+    }
+    stated[LINES] = limit_shifts(m, compiled)
     if Role.BALANCE in stated:
         stated[Role.BALANCE] = _with_shedding(m, compiled, stated[Role.BALANCE])
-    shifts = [shift for own in stated.values() for shift in own.values()]
-    if (costs := marginal_costs(held.program, held.x, held.duals, shifts, request)) is None:
+    if network:
+        stated[Role.BALANCE] = network.demand_shifts(program, held.x, stated[Role.BALANCE])
+        stated[LINES] = network.limit_shifts(program, stated[LINES])
+    duals = np.append(held.duals, np.zeros(program.rows - len(held.duals)))
+    costs = marginal_costs(program, held.x, duals, Shifts.joined(list(stated.values())), request)
+    if costs is None:
         return {}, (UNFINISHED,)
-    rises = iter((costs * compiled.scale.money * int(active_objective(m).sense) + 0.0).tolist())
+    rises = costs * compiled.scale.money * int(active_objective(m).sense) + 0.0
+    ends = np.cumsum([own.size for own in stated.values()])
     notes = [
         f"The rows of {what} were changed beyond recognition, so it has no prices."
         for role, what in PRICED.items()
         if role not in stated
     ]
-    return {role: {key: next(rises) for key in own} for role, own in stated.items()}, tuple(notes)
+    return dict(zip(stated, np.split(rises, ends[:-1]), strict=True)), tuple(notes)
 
 
-def _shifts(m: pyo.Block, compiled: Compiled, role: Role) -> dict[Any, Shift] | None:
-    """By index, what one more MW does to the compiled row."""
-    shifts = {}
+def _keys(m: pyo.Block, role: Role) -> list[Any]:
+    case = m.case
+    if role is Role.BUDGET:
+        return [g for g, unit in case.units.items() if unit.energy_max < np.inf]
+    if role in (Role.BALANCE, Role.PRODUCT):
+        return list(product(case.areas if role is Role.BALANCE else products(case), case.periods))
+    return list(case.periods) if role is Role.RESERVE else [None]
+
+
+def _shifts(m: pyo.Block, compiled: Compiled, role: Role) -> Shifts | None:
+    """What one more MW does to the compiled row of each key."""
+    stated: dict[Any, tuple[Any, float]] = {}
     for rule in context(m).rules_in(role):
-        if (stated := priced_rows(m, rule)) is None:
+        if (own := priced_rows(m, rule)) is None:
             return None
-        rows = compiled.rows_of(row for row, _ in stated.values()).tolist()
-        for at, (key, (row, rise)) in zip(rows, stated.items(), strict=True):
-            if at >= 0:
-                shifts[key] = Shift(at, orientation(row) * rise / compiled.scale.rows[at])
-    return shifts
+        stated |= own
+    keys = _keys(m, role)
+    which = [k for k, key in enumerate(keys) if key in stated]
+    members = [stated[keys[k]] for k in which]
+    rows = compiled.rows_of(row for row, _ in members)
+    steps = [orientation(row) * rise for row, rise in members] / compiled.scale.rows[rows]
+    return Shifts.of(compiled.program, len(keys), (which, rows, steps))
 
 
-def _with_shedding(m: pyo.Block, compiled: Compiled, balance: dict[Any, Shift]) -> dict[Any, Shift]:
+def _with_shedding(m: pyo.Block, compiled: Compiled, balance: Shifts) -> Shifts:
     """One more MW of demand is also one more MW that may be shed."""
     if m.case.shed_price is None:
         return balance
-    shifts = dict(balance)
-    columns = compiled.columns_of(m.unserved[key] for key in balance).tolist()
-    for column, ((a, t), shift) in zip(columns, balance.items(), strict=True):
-        unserved = m.unserved[a, t]
-        if column >= 0 and not unserved.fixed and unserved.ub == m.case.demand[a][t - 1]:
-            shifts[a, t] = shift._replace(column=column, lift=1 / compiled.scale.columns[column])
-    return shifts
+    keys, demand = _keys(m, Role.BALANCE), np.ravel(list(m.case.demand.values())).tolist()
+    unserved = [m.unserved[key] for key in keys]
+    follows = [not own.fixed and own.ub == mw for own, mw in zip(unserved, demand, strict=True)]
+    is_stated = np.diff(balance.rows.indptr) > 0
+    columns = np.where(follows & is_stated, compiled.columns_of(unserved), -1)
+    lifts = np.arange(len(keys)), columns, 1 / compiled.scale.columns[columns]
+    return balance.plus(Shifts.of(compiled.program, len(keys), upper=lifts))

@@ -103,7 +103,7 @@ def _redispatch_once(m: pyo.Block, minimises_cost: bool, request: Request) -> Di
 def _solve_held(compiled: Compiled, solved: Outcome | None, request: Request) -> Dispatch | None:
     if solved is not None and solved.x is not None and solved.duals is not None:
         # The model holds this continuous optimum already.
-        held = compiled.program.holding_integers(solved.x)
+        held = compiled.program.holding(solved.added).holding_integers(solved.x)
         return Dispatch(compiled, held, solved.x, solved.x, solved.duals)
     start = compiled.values()
     held = compiled.program.holding_integers(start)
@@ -111,4 +111,4 @@ def _solve_held(compiled: Compiled, solved: Outcome | None, request: Request) ->
     if solved.x is None or solved.duals is None:
         return None
     compiled.load(solved.x)
-    return Dispatch(compiled, held, start, solved.x, solved.duals)
+    return Dispatch(compiled, held.holding(solved.added), start, solved.x, solved.duals)

@@ -8,10 +8,11 @@ import pyomo.environ as pyo
 from dispatchlab.case import Floats
 from dispatchlab.errors import UnsupportedError
 from dispatchlab.modelling.context import active_objective
-from dispatchlab.refinement.marginal import Shift, marginal_costs
+from dispatchlab.refinement.marginal import marginal_costs
 from dispatchlab.refinement.redispatch import Dispatch
 from dispatchlab.solvers.compiler import orientation
 from dispatchlab.solvers.request import Request
+from dispatchlab.solvers.shifts import Shifts
 
 FILLED = ("dual", "rc")
 
@@ -45,10 +46,9 @@ def derivatives_of(
     compiled, wanted = held.compiled, set(map(id, rows))
     own = enumerate(_counterpart(m, row) for row in compiled.constraints)
     places = {row.name: at for at, row in own if id(row) in wanted}
-    shifts = [
-        Shift(at, orientation(compiled.constraints[at]) / compiled.scale.rows[at])
-        for at in places.values()
-    ]
+    rows = list(places.values())
+    steps = [orientation(compiled.constraints[at]) / compiled.scale.rows[at] for at in rows]
+    shifts = Shifts.of(held.program, len(rows), (range(len(rows)), rows, steps))
     if (costs := marginal_costs(held.program, held.x, held.duals, shifts, request)) is None:
         return None
     money = compiled.scale.money * int(active_objective(m).sense)

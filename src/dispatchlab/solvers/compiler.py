@@ -1,6 +1,6 @@
 """A Pyomo model to a Program. It refuses what a solver would silently drop or misread."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -43,7 +43,8 @@ class Compiled:
 
     The program is in the units of `scale`, and the variables are in the model's own. `nonlinear`
     has the columns that stand for a term which is not quadratic, each with that term. `late_rows`
-    is how many the model's approximations had added by then.
+    is how many the model's approximations had added by then. The last columns may have no
+    variable: `rest` gives their values from the others'.
     """
 
     program: Program
@@ -52,13 +53,15 @@ class Compiled:
     scale: Scale
     nonlinear: dict[int, Any]
     late_rows: int = 0
+    rest: Callable[[Floats], Floats] = lambda x: x[:0]
 
     def scaled(self, scale: Scale) -> Self:
         return replace(self, program=scale.applied_to(self.program), scale=scale)
 
     def values(self) -> Floats:
         values: Floats = np.array([variable.value for variable in self.variables], dtype=float)
-        return values / self.scale.columns
+        values /= self.scale.columns[: len(values)]
+        return np.append(values, self.rest(values))
 
     def require_usable_numbers(self) -> None:
         _require_numbers_below(LARGEST, self.program, self.constraints)
@@ -72,7 +75,7 @@ class Compiled:
     def load(self, x: Floats) -> None:
         x = np.clip(x, self.program.lower, self.program.upper)
         x = np.where(self.program.integer, np.round(x), x) * self.scale.columns
-        for variable, value in zip(self.variables, x.tolist(), strict=True):
+        for variable, value in zip(self.variables, x[: len(self.variables)].tolist(), strict=True):
             variable.set_value(value, skip_validation=True)
 
 

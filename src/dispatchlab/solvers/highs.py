@@ -33,18 +33,26 @@ OVERRUN_SECONDS = 1.0
 PARALLEL_COLUMNS_RULE = 1 << 13
 NODES_TO_COMPLETE_A_START = 500
 PRIMAL_SIMPLEX = 4
+# Distant units have tiny factors on a line. Exact steepest-edge weights would be worked out anew,
+# for every row, after each round of rows, so Devex takes their place.
+WITH_LAZY_ROWS = {"small_matrix_value": 1e-12, "simplex_dual_edge_weight_strategy": 1}
 
 
 class Highs:
-    """One program in HiGHS. `api` may change it between runs, which then start warm."""
+    """One program in HiGHS. `api` may change it between runs, which then start warm.
+
+    Each point that a run gives keeps the lazy rows too. `program` gains those that it took.
+    """
 
     def __init__(self, program: Program) -> None:
         self.api = highspy.Highs()
         self.set(output_flag=False)
-        self.program = program
+        self.program, self._held_at_first = program, len(program.held)
         self.is_mip = bool(program.integer.any())
         if not self.is_mip:
             self.set(presolve_rule_off=PARALLEL_COLUMNS_RULE)
+        if program.lazy:
+            self.set(**WITH_LAZY_ROWS)
         matrix = program.matrix
         hessian = sparse.csc_array(sparse.tril(program.hessian()))
         pass_model: Any = self.api.passModel
@@ -66,6 +74,68 @@ class Highs:
                 raise ValueError(f"HiGHS has no option {name} = {value!r}")
 
     def run(self, request: Request, **options: Any) -> Outcome:
+        if self.program.lazy is None:
+            return self._run_once(request, **options)
+        outcome = (self._branch_lazily if self.is_mip else self._solve_lazily)(request, options)
+        return replace(outcome, added=self.program.held[self._held_at_first :])
+
+    def hold(self, numbers: Indices) -> bool:
+        """Append these lazy rows, keeping the basis. Say whether there were any."""
+        first, self.program = self.program.rows, self.program.holding(numbers)
+        if len(numbers):
+            rows, program = self.program.matrix[first:], self.program
+            limits = program.row_lower[first:], program.row_upper[first:]
+            self.api.addRows(len(numbers), *limits, rows.nnz, rows.indptr, rows.indices, rows.data)
+        return bool(len(numbers))
+
+    def hold_those_beyond(self, x: Floats, margin: float = 0.0) -> bool:
+        lazy = self.program.lazy
+        return lazy is not None and self.hold(lazy.beyond(x, self.program.held, margin))
+
+    def _solve_lazily(self, request: Request, options: dict[str, Any]) -> Outcome:
+        """Each round's optimum is a bound, as it lacks only rows."""
+        bound = -inf
+        while (outcome := self._run_once(request, **options)).x is not None:
+            if not self.hold_those_beyond(outcome.x):
+                break
+            bound = max(bound, outcome.bound)
+        return replace(outcome, bound=bound) if outcome.status == "stopped" else outcome
+
+    def _branch_lazily(self, request: Request, options: dict[str, Any]) -> Outcome:
+        """HiGHS takes no rows while it branches, so it starts again if its best point breaks one.
+
+        That point's integers are kept for a start, and often prove to be good enough.
+        """
+        program, bound, nodes = self.program, -inf, 0
+        best = request.start if self._is_solution(request.start) else None
+        while True:
+            outcome = self._run_once(request, **options)
+            bound, nodes = max(bound, outcome.bound), nodes + (outcome.nodes or 0)
+            x = outcome.x
+            if is_broken := x is not None and self.hold_those_beyond(x):
+                mended = Highs(self.program.holding_integers(x))
+                x = mended.run(Request(request.clock, threads=request.threads)).x
+                self.hold(mended.program.held[len(self.program.held) :])
+            points = [point for point in (x, best) if point is not None]
+            best = min(points, key=program.objective, default=None)
+            cost = inf if best is None else program.objective(best)
+            is_enough = best is not None and (
+                cost - bound <= request.gap * abs(cost) or cost <= request.target_cost
+            )
+            if is_enough or not (is_broken and outcome.status == "solved"):
+                status = "solved" if is_enough else outcome.status
+                return replace(outcome, status=status, x=best, bound=bound, nodes=nodes)
+            request = replace(request, start=best)
+
+    def _is_solution(self, x: Floats | None) -> bool:
+        program = self.program
+        if x is None or np.isnan(x).any() or self.hold_those_beyond(x):
+            return False
+        whole = np.where(program.integer, np.round(x), x)
+        miss = np.abs(np.clip(whole, program.lower, program.upper) - x).max()
+        return bool(max(miss, program.violation(x)) <= INTEGRALITY_TOLERANCE)
+
+    def _run_once(self, request: Request, **options: Any) -> Outcome:
         if request.clock.expired():
             return Outcome("stopped")
         self.set(threads=request.threads or 0, random_seed=request.seed or 0)
@@ -88,7 +158,7 @@ class Highs:
             return Outcome("stopped", watch.best, bound=watch.bound, nodes=watch.nodes)
         if self.api.getModelStatus() == Status.kUnboundedOrInfeasible and "presolve" not in options:
             told = {k: v for k, v in request.options.items() if k != "presolve"}
-            return self.run(replace(request, options=told), **options, presolve="off")
+            return self._run_once(replace(request, options=told), **options, presolve="off")
         return self._outcome(request, watch)
 
     def basic_variables(self) -> Indices:

@@ -15,6 +15,7 @@ from dispatchlab.modelling.context import Role, context
 from dispatchlab.modelling.transformation import copy_values, without_disjunctions
 from dispatchlab.solvers.compiler import Compiled, NotQuadraticError, compile_model
 from dispatchlab.solvers.program import Program
+from dispatchlab.solvers.reduced_network import reduced_network
 from dispatchlab.solvers.scaling import scale_for
 
 
@@ -36,6 +37,8 @@ def compile_scaled(m: pyo.Block, minimises_cost: bool, **options: bool) -> Compi
         scale_for(compiled.program, balance[balance >= 0], case, minimises_cost)
     )
     compiled.require_usable_numbers()
+    if network := reduced_network(m):
+        compiled = network.attached(m, compiled)
     return replace(compiled, late_rows=late_rows(m))
 
 

@@ -1,7 +1,7 @@
 """A model as matrices: minimise cost·x + squares, with limits on matrix x + products."""
 
-from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,9 +53,21 @@ class Products(NamedTuple):
         return sparse.csr_array((values, where), shape=(columns, columns))
 
 
+class LazyRows(Protocol):
+    """Rows, matrix x ≤ limit, that are too many to write down. Each has a number once it is found."""
+
+    def beyond(self, x: Floats, held: Indices, margin: float) -> Indices:
+        """The worst of those not `held` that x breaks, or comes within this share of breaking."""
+
+    def rows(self, numbers: Indices) -> tuple[sparse.csr_array, Floats]: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Program:
-    """`squares` are the objective's quadratic terms, all in row 0; `products` are the rows'."""
+    """`squares` are the objective's quadratic terms, all in row 0; `products` are the rows'.
+
+    The `lazy` rows are part of it too. Those that are `held` have been appended to the matrix.
+    """
 
     cost: Floats
     constant: float
@@ -67,6 +79,8 @@ class Program:
     lower: Floats
     upper: Floats
     integer: Flags
+    lazy: LazyRows | None = None
+    held: Indices = field(default_factory=lambda: np.zeros(0, np.intp))
 
     @property
     def rows(self) -> int:
@@ -110,6 +124,38 @@ class Program:
     def relaxed(self) -> Self:
         return replace(self, integer=np.zeros_like(self.integer))
 
+    def with_rows(self, matrix: sparse.csr_array, limits: Floats) -> Self:
+        """With matrix x ≤ limits below its own rows. The matrix may lack the last columns."""
+        wide = sparse.csr_array(
+            (matrix.data, matrix.indices, matrix.indptr), (len(limits), self.columns)
+        )
+        return replace(
+            self,
+            matrix=sparse.vstack([self.matrix, wide], format="csr"),
+            row_lower=np.append(self.row_lower, np.full(len(limits), -np.inf)),
+            row_upper=np.append(self.row_upper, limits),
+        )
+
+    def with_slacks(self, cost: Floats) -> Self:
+        """With a column for each cost, which is at least 0, and in no row yet."""
+        matrix, zeros = self.matrix.copy(), np.zeros(len(cost))
+        matrix.resize((self.rows, self.columns + len(cost)))
+        return replace(
+            self,
+            matrix=matrix,
+            cost=np.append(self.cost, cost),
+            lower=np.append(self.lower, zeros),
+            upper=np.append(self.upper, zeros + np.inf),
+            integer=np.append(self.integer, zeros > 0),
+        )
+
+    def holding(self, numbers: Indices) -> Self:
+        """With these lazy rows appended."""
+        if self.lazy is None or not len(numbers):
+            return self
+        grown = self.with_rows(*self.lazy.rows(numbers))
+        return replace(grown, held=np.append(self.held, numbers))
+
     def part(self, rows: Indices, columns: Indices) -> Self:
         """Some rows and columns of a linear program."""
         return replace(
@@ -121,6 +167,7 @@ class Program:
             lower=self.lower[columns],
             upper=self.upper[columns],
             integer=self.integer[columns],
+            lazy=None,
         )
 
     def fixing(self, columns: Flags | Indices, x: Floats) -> Self:

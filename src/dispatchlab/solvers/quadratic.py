@@ -25,8 +25,9 @@ def solve_convex(program: Program, request: Request) -> Outcome:
     if program.columns <= ACTIVE_SET_COLUMNS:
         # The default regularisation moves outputs by up to 0.02 MW, and can cycle.
         options = {"qp_regularization_value": 0.0, "qp_iteration_limit": 20 * ACTIVE_SET_COLUMNS}
-        outcome = _certified(program, Highs(program).run(request, **options))
-        if outcome.x is not None and program.violation(outcome.x) <= FEASIBLE:
+        highs = Highs(program)
+        outcome = _certified(program, highs.run(request, **options))
+        if outcome.x is not None and highs.program.violation(outcome.x) <= FEASIBLE:
             objective = program.objective(outcome.x)
             if objective - outcome.bound <= 1e-11 * max(1, abs(objective)):
                 return outcome
@@ -36,7 +37,8 @@ def solve_convex(program: Program, request: Request) -> Outcome:
 def _certified(program: Program, outcome: Outcome) -> Outcome:
     if outcome.x is None or outcome.duals is None:
         return replace(outcome, bound=-np.inf)
-    return replace(outcome, bound=dual_bound(program, outcome.x, outcome.duals))
+    grown = program.holding(outcome.added)
+    return replace(outcome, bound=dual_bound(grown, outcome.x, outcome.duals))
 
 
 def solve_locally(program: Program, start: Floats, request: Request) -> Outcome:
@@ -47,13 +49,15 @@ def solve_locally(program: Program, start: Floats, request: Request) -> Outcome:
     if program.kind != "QCP" and curvature(program.hessian()).is_convex:
         return solve_convex(program, request)
     x, duals, best = np.nan_to_num(start), np.zeros(program.rows), Outcome("failed")
+    held_at_first = len(program.held)
     for _ in range(MOST_STEPS):
         step = solve_convex(_model_at(program, x, duals), request)
         if step.x is None or step.duals is None:
             break
         moved, x, duals = np.abs(step.x - x).max(), step.x, step.duals
+        program = program.holding(step.added)
         if program.violation(x) <= FEASIBLE:
-            best = Outcome("solved", x, duals)
+            best = Outcome("solved", x, duals, added=program.held[held_at_first:])
             if moved <= 1e-4:
                 break
     return best

@@ -5,13 +5,16 @@ from dataclasses import dataclass, field, replace
 from math import inf
 from typing import Any, Literal, Self
 
+import numpy as np
+
 from dispatchlab.case import Floats
 from dispatchlab.solvers.clock import Clock
+from dispatchlab.solvers.program import Indices
 
 Ending = Literal["solved", "stopped", "infeasible", "unbounded", "failed"]
 
 
-def _ignore(objective: float, bound: float) -> None:
+def _ignore(*_: object) -> None:
     """Nobody is watching."""
 
 
@@ -21,7 +24,8 @@ class Request:
     finds a point at `target_cost`, which a bound from elsewhere proves good enough.
 
     `tight_tolerances` and no `presolve` are for when the usual way has fallen short.
-    `report(objective, bound)` is called as they improve, perhaps from another thread.
+    `report(objective, bound)` is called as they improve, perhaps from another thread, and a search
+    hands each better point to `found`.
     `options` are the user's, in the solver's words, and `log` sends its log to standard error.
     """
 
@@ -35,6 +39,7 @@ class Request:
     tight_tolerances: bool = False
     presolve: bool = True
     report: Callable[[float, float], None] = _ignore
+    found: Callable[[Floats], None] = _ignore
     options: Mapping[str, Any] = field(default_factory=dict)
     log: bool = False
     start_was_searched: bool = False
@@ -49,7 +54,8 @@ class Outcome:
     """`solved` means that the solver finished, `stopped` that it ran out of time.
 
     `infeasible` is proven, and `bound` is a proven lower bound on the program. A dual is the rise
-    in the objective for a unit rise in its row's limit.
+    in the objective for a unit rise in its row's limit. The last duals are those of the lazy rows
+    that were `added` on the way.
     """
 
     status: Ending
@@ -58,3 +64,4 @@ class Outcome:
     bound: float = -inf
     nodes: int | None = None
     message: str = ""
+    added: Indices = field(default_factory=lambda: np.zeros(0, np.intp))

@@ -51,7 +51,8 @@ def solve_by_secants(program: Program, request: Request) -> Outcome:
         if outcome.x is None or outcome.duals is None:
             return best or replace(outcome, x=None)
         x = outcome.x[: lp.columns] + np.bincount(copies, outcome.x[lp.columns :], lp.columns)
-        best = Outcome("solved", x[: program.columns], outcome.duals[: program.rows] / scale)
+        duals = np.delete(outcome.duals, np.s_[program.rows : lp.rows]) / scale
+        best = Outcome("solved", x[: program.columns], duals, added=outcome.added)
         reach = np.maximum(step, np.abs(x[curved, None] - centre))
         finest = np.maximum(FINEST_STEP, FINEST_SLOPE / second_derivative)
         if (reach <= SHRINK * finest).all():

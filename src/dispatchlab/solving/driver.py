@@ -9,17 +9,14 @@ from dataclasses import replace
 from functools import partial
 from math import inf
 
-from dispatchlab.case import Case
 from dispatchlab.case.magnitudes import magnitudes
-from dispatchlab.formulations.formulation import Formulation
-from dispatchlab.modelling.building import model_of
 from dispatchlab.refinement.attempt import COLD_START, Attempt, RetrySettings, WarmStart
 from dispatchlab.refinement.trace import Trace
 from dispatchlab.results.result import Result
 from dispatchlab.solvers.catalogue import solver_named
 from dispatchlab.solvers.clock import Clock
 from dispatchlab.solving.problem import CaseProblem
-from dispatchlab.strategies.strategy import Model, Strategy, Task
+from dispatchlab.strategies.strategy import Build, Strategy, Task, as_stated
 from dispatchlab.strategies.table import WHOLE_MODEL, enabled
 from dispatchlab.verify import audit
 from dispatchlab.verify.status import contradiction, contradicts, judged
@@ -43,10 +40,6 @@ START_UNUSED = "The start was not used: no schedule with its statuses and fuels 
 
 def settle(problem: CaseProblem, clock: Clock) -> Result:
     return _Driver(problem, clock).settle()
-
-
-def _as_stated(case: Case, formulation: Formulation) -> Model:
-    return Model(model_of(case, formulation))
 
 
 class _Driver:
@@ -134,18 +127,18 @@ class _Driver:
     def _whole_model(self, retry: RetrySettings, trace: Trace, known: WarmStart) -> Attempt:
         """A schedule that it only prices stays to the credit of the strategy that found it."""
         helpers = [] if retry.conservative or known.is_final else self.strategies
-        builder = self._first_to_take_it(s for s in helpers if s.build)
-        searcher = self._first_to_take_it(s for s in helpers if s.search)
-        build = builder.build if builder and builder.build else _as_stated
+        takers = [s for s in helpers if not (s.run or s.objection(self._task(s)))]
+        builders = [s for s in takers if s.build]
+        searcher = next((s for s in takers if s.search), None)
+        build: Build = as_stated
+        for outer in filter(None, (s.build for s in reversed(builders))):
+            build = partial(outer, build)
         search = searcher.search if searcher else None
         found = self.problem.attempt(retry, trace, known, build, search)
-        used = builder, WHOLE_MODEL, searcher if found.was_searched else None
+        used = *builders, WHOLE_MODEL, searcher if found.was_searched else None
         return (
             found if known.is_final else replace(found, strategies=tuple(s.name for s in used if s))
         )
-
-    def _first_to_take_it(self, strategies: Iterable[Strategy]) -> Strategy | None:
-        return next((own for own in strategies if not own.objection(self._task(own))), None)
 
     def _again(self, retry: RetrySettings) -> None:
         self._withdraw_false_bounds()

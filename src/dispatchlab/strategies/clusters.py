@@ -29,9 +29,8 @@ from dispatchlab.case.unit import HOUR_ROUNDING, Unit
 from dispatchlab.formulations.commitment.initial_state import is_too_high_to_stop
 from dispatchlab.formulations.formulation import Formulation
 from dispatchlab.formulations.presets import PRESETS
-from dispatchlab.modelling.building import model_of
 from dispatchlab.refinement.solution import values_of
-from dispatchlab.strategies.strategy import Model, Strategy, Task
+from dispatchlab.strategies.strategy import Build, Model, Strategy, Task
 
 # A cluster's reserve products could not be shared out among its members.
 SCOPE = Scope(
@@ -56,11 +55,11 @@ def _declines(task: Task) -> str | None:
     return "No two units can be merged." if aggregate(task.case) is task.case else None
 
 
-def _build(case: Case, formulation: Formulation) -> Model:
+def _build(inner: Build, case: Case, formulation: Formulation) -> Model:
     clustered = aggregate(case)
-    m = model_of(clustered, formulation)
-    return Model(
-        m,
+    model = inner(clustered, formulation)
+    m = model.m
+    return model.within(
         from_case=partial(merge, case, clustered),
         to_case=lambda schedule: split(case, clustered, schedule, values_of(m, m.start)),
     )

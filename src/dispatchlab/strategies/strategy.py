@@ -12,6 +12,7 @@ from dispatchlab.case import Case, Schedule
 from dispatchlab.case.features import Scope
 from dispatchlab.case.magnitudes import magnitudes
 from dispatchlab.formulations.formulation import Formulation
+from dispatchlab.modelling.building import model_of
 from dispatchlab.options import Options
 from dispatchlab.refinement.attempt import Attempt, WarmStart
 from dispatchlab.refinement.loop import Search
@@ -84,8 +85,22 @@ class Model(NamedTuple):
     from_case: Callable[[Schedule], Schedule] = lambda schedule: schedule
     to_case: Callable[[Schedule], Schedule] = lambda schedule: schedule
 
+    def within(
+        self, from_case: Callable[[Schedule], Schedule], to_case: Callable[[Schedule], Schedule]
+    ) -> "Model":
+        """As the model of another case, given the maps between that one and its own."""
+        return Model(
+            self.m,
+            lambda schedule: self.from_case(from_case(schedule)),
+            lambda schedule: to_case(self.to_case(schedule)),
+        )
+
 
 Build = Callable[[Case, Formulation], Model]
+
+
+def as_stated(case: Case, formulation: Formulation) -> Model:
+    return Model(model_of(case, formulation))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,8 +109,8 @@ class Strategy:
 
     One with no scope reads only the model, and so takes whatever that does. It does one of three
     things. A `run` yields attempts, and is dropped once the gap is proven or the time is over.
-    A `build` states the whole model in a form that is quicker to solve. A `search` solves that
-    model's MILPs in place of HiGHS's own branch and bound.
+    A `build` states the whole model in a form that is quicker to solve, by way of the next one. A
+    `search` solves that model's MILPs in place of HiGHS's own branch and bound.
     """
 
     name: str
@@ -103,7 +118,7 @@ class Strategy:
     scope: Scope | None
     declines: Callable[[Task], str | None] = lambda task: None
     run: Callable[[Task], Iterator[Attempt]] | None = None
-    build: Build | None = None
+    build: Callable[[Build, Case, Formulation], Model] | None = None
     search: Search | None = None
 
     def objection(self, task: Task) -> str | None:

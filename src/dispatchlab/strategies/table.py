@@ -4,6 +4,7 @@ from dispatchlab.errors import InputError, suggestion
 from dispatchlab.options import Options
 from dispatchlab.strategies.benders.search import BENDERS
 from dispatchlab.strategies.clusters import CLUSTERS
+from dispatchlab.strategies.copper_plate.strategy import COPPER_PLATE
 from dispatchlab.strategies.lagrangian_dual.strategy import LAGRANGIAN_DUAL
 from dispatchlab.strategies.lp_guided.search import LP_GUIDED
 from dispatchlab.strategies.nonconvex.strategy import NONCONVEX
@@ -15,10 +16,11 @@ WHOLE_MODEL = Strategy(
     summary="The case's own model, refined until the gap is proven. It cannot be turned off",
     scope=None,
 )
-# Each run has its turn. The whole model gets the first build and the first search that take it.
+# Each run has its turn. The whole model gets every build, and the first search, that take it.
 STRATEGIES = [
     LAGRANGIAN_DUAL,
     NONCONVEX,
+    COPPER_PLATE,
     CLUSTERS,
     UNIT_ORDER,
     WHOLE_MODEL,

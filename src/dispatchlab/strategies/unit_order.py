@@ -20,8 +20,7 @@ from dispatchlab.case.features import (
 from dispatchlab.case.pieces import pieces
 from dispatchlab.formulations.approximation import Approximation, replaced
 from dispatchlab.formulations.formulation import Formulation
-from dispatchlab.modelling.building import model_of
-from dispatchlab.strategies.strategy import Model, Strategy, Task
+from dispatchlab.strategies.strategy import Build, Model, Strategy, Task
 
 # The loss matrix tells units apart, and is no part of a unit.
 SCOPE = Scope(
@@ -41,16 +40,17 @@ def _declines(task: Task) -> str | None:
     return None if _groups(task.case) else "No two non-convex units are alike."
 
 
-def _build(case: Case, formulation: Formulation) -> Model:
+def _build(inner: Build, case: Case, formulation: Formulation) -> Model:
     """output[g, 1] ≥ output[h, 1] for always-on units that differ at most by a constant cost."""
-    m, groups = model_of(case, formulation), _groups(case)
+    model, groups = inner(case, formulation), _groups(case)
+    m = model.m
 
     @m.Constraint([pair for group in groups for pair in pairwise(group)])
     def unit_order(m: pyo.Block, g: str, h: str) -> Any:
         return m.output[g, 1] >= m.output[h, 1]
 
     m.approximations.append(Order())
-    return Model(m, from_case=partial(_in_order, m, groups))
+    return model.within(partial(_in_order, m, groups), to_case=lambda schedule: schedule)
 
 
 UNIT_ORDER = Strategy(

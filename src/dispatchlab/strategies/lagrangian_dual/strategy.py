@@ -13,6 +13,7 @@ from dispatchlab.refinement.trace import Trace
 from dispatchlab.solvers.machine_code import SECONDS_FOR_COMPILING
 from dispatchlab.solvers.request import Request
 from dispatchlab.strategies.clusters import aggregate, sums_exactly
+from dispatchlab.strategies.copper_plate.strategy import is_large_grid
 from dispatchlab.strategies.lagrangian_dual import fleet
 from dispatchlab.strategies.lagrangian_dual.branching import weakest_branch
 from dispatchlab.strategies.lagrangian_dual.compiling import SINGLE_UNIT_DP
@@ -47,6 +48,8 @@ def _declines(task: Task) -> str | None:
         return "Whoever names another formulation or solver wants to see that one at work."
     if case.problem != "commitment" or case.has_losses:
         return "It is for a commitment without B coefficients."
+    if is_large_grid(case):
+        return "A grid gives it too many prices to find."
     periods = len(case.periods)
     if len(case.units) * periods < LARGE or len(aggregate(case).units) * periods < LARGE:
         return "So small a model is solved whole as quickly."

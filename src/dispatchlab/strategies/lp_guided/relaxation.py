@@ -33,7 +33,7 @@ def by_simplex(lp: Program, request: Request) -> Relaxed:
     outcome = highs.run(request)
     if outcome.duals is None:
         return Relaxed(outcome)
-    return Relaxed(outcome, lp.cost - lp.matrix.T @ outcome.duals, warm=highs)
+    return Relaxed(outcome, lp.cost - highs.program.matrix.T @ outcome.duals, warm=highs)
 
 
 def dive(

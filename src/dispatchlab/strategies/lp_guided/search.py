@@ -80,7 +80,7 @@ class _Search:
         return self._branch_and_bound(replace(relaxed, warm=None))
 
     def _relaxation(self) -> Relaxed:
-        if self.lp.matrix.nnz > DECOMPOSE_ABOVE_NONZEROS:
+        if self.lp.matrix.nnz > DECOMPOSE_ABOVE_NONZEROS and not self.lp.lazy:
             relaxed = by_decomposition(self.lp, self.layout, self.request)
             if relaxed.outcome.x is not None or self.request.clock.expired():
                 return relaxed
