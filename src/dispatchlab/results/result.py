@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
+    from dispatchlab.results.congestion import Congestion
+
 FORMAT = 1
 Trace = tuple[tuple[float, float | None, float | None], ...]
 
@@ -143,7 +145,7 @@ class Result:
     @property
     def lost_opportunity(self) -> float | None:
         """The total of the settlement's column."""
-        lost = [row.get("lost_opportunity") for row in (self._settlement or {}).values()]
+        lost = [row.get("lost_opportunity") for row in (self.accounts or {}).values()]
         return None if not lost or None in lost else float(sum(filter(None, lost)))
 
     @property
@@ -158,6 +160,40 @@ class Result:
     def binding_contingencies(self) -> dict[str, list[dict[str, Any]]] | None:
         """By contingency, the flows after it that are at a limit, or set an overload."""
         return series.binding_contingencies(self.audit) if self.audit else None
+
+    @cached_property
+    def congestion_rent(self) -> float | None:
+        """Over the horizon, what demand pays less what sources get, and less the ties' own cost."""
+        if self.audit is None or (prices := self.price_table.energy) is None:
+            return None
+        if self.scenarios:
+            return float(self._expected(lambda own: own.congestion_rent) or 0.0)
+        return self.congestion.rent(prices) if self.congestion else 0.0
+
+    @cached_property
+    def congestion(self) -> "Congestion | None":
+        """The state of the ties as arrays, where there are ties and a schedule."""
+        if self.audit is None or not self.case.ties:
+            return None
+        # SciPy is slow to import, and a case without ties has no use for it.
+        from dispatchlab.results.congestion import Congestion
+
+        return Congestion(self.case, self.audit, self.price_table)
+
+    @cached_property
+    def part_arrays(self) -> dict[str, Floats] | None:
+        """`price_parts`, each with a row an area."""
+        if self.audit is None or (prices := self.price_table.energy) is None:
+            return None
+        if self.congestion is None:
+            none = np.zeros(prices.shape)
+            return {"energy": prices, "congestion": none, "loss": none}
+        if self.scenarios:
+            expected: dict[str, Floats] | None = self._expected(lambda own: own.part_arrays)
+            return expected
+        from dispatchlab.results.price_parts import price_parts
+
+        return price_parts(self.congestion, prices)
 
     @cached_property
     def scenarios(self) -> dict[str, "Result"]:
@@ -229,6 +265,17 @@ class Result:
         return self._table("prices", "area")
 
     @cached_property
+    def line_prices(self) -> "DataFrame | None":
+        """For the ties that bind, what one more MW of all a tie's limits would save, per MWh."""
+        return self._table("line_prices", "tie")
+
+    @cached_property
+    def price_parts(self) -> "dict[str, DataFrame] | None":
+        """`energy`, `congestion` and `loss`, which add up to `prices`."""
+        parts = self._part_series()
+        return None if parts is None else self._tables(parts, "area")
+
+    @cached_property
     def unserved(self) -> "DataFrame | None":
         return self._table("unserved", "area")
 
@@ -239,17 +286,17 @@ class Result:
     @cached_property
     def flows(self) -> "DataFrame | None":
         """A column a tie, in the case's order, positive from the first area to the second."""
-        if (flows := self.flow_records()) is None:
+        if self.audit is None or self.audit.schedule.flows is None:
             return None
-        names = [f.get("name") or f"{f['from_area']} → {f['to_area']}" for f in flows]
-        return series.frame(self.case, names, (flow["mw"] for flow in flows), "tie")
+        names = self.congestion.network.names if self.congestion else []
+        return series.frame(self.case, names, self.audit.schedule.flows + 0.0, "tie")
 
     @cached_property
     def settlement(self) -> "DataFrame | None":
         """A row a unit or device: energy, cost, revenue, make-whole payment, lost opportunity."""
         import pandas as pd
 
-        if (rows := self._settlement) is None:
+        if (rows := self.accounts) is None:
             return None
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("unit")
 
@@ -267,12 +314,13 @@ class Result:
         period: int | None = None,
         units: Sequence[str] | None = None,
     ) -> "Figure":
-        """A Matplotlib figure: `dispatch`, `commitment`, `curves`, `flows`, `storage`, `emission`,
-        `reserves`, `security`, `profiles`, `budgets`, `duration`, `heatmap`, `monthly`,
+        """A Matplotlib figure: `dispatch`, `commitment`, `curves`, `flows`, `network`, `storage`,
+        `emission`, `reserves`, `security`, `profiles`, `budgets`, `duration`, `heatmap`, `monthly`,
         `prices`, `scenarios` or `progress`.
 
-        `period` picks one for the dispatch, the curves, the flows or the security. `units` picks
-        stores, or the units of the curves, the profiles, the duration curves or the heat map.
+        `period` picks one for the dispatch, the curves, the flows, the network or the security.
+        `units` picks stores, or the units of the curves, the profiles, the duration curves or the
+        heat map.
         """
         from dispatchlab.results.plots.catalogue import picture
 
@@ -307,6 +355,9 @@ class Result:
             **{key: getattr(self, key) for key in plain},
             "timestamps": self.timestamps,
             **{key: self.named_series(key) for key in tables},
+            "line_prices": self.named_series("line_prices"),
+            "price_parts": self._part_series(),
+            "congestion_rent": self.congestion_rent,
             "reserve_prices": self.reserve_prices,
             **{key: self.named_series(key) for key in ("product_prices", "shortfall", "overload")},
             "reserves": self.audit and series.reserves(self.case, self.audit),
@@ -320,7 +371,7 @@ class Result:
             "duals": self.duals,
             "flows": self.flow_records(),
             "losses": self.losses,
-            "settlement": self._settlement,
+            "settlement": self.accounts,
             **{
                 key: getattr(self, key)
                 for key in ("pricing", "hull_bound", "lost_opportunity", "system_lost_opportunity")
@@ -366,6 +417,15 @@ class Result:
     def _tables(self, nested: dict[str, series.Series], heading: str) -> "dict[str, DataFrame]":
         return {k: series.frame(self.case, own, own.values(), heading) for k, own in nested.items()}
 
+    def _expected(self, figure: "Callable[[Result], Any]") -> Any:
+        each = {name: figure(own) for name, own in self.scenarios.items()}
+        return expectation(each, probabilities(self.case))
+
+    def _part_series(self) -> dict[str, series.Series] | None:
+        if (parts := self.part_arrays) is None:
+            return None
+        return {name: series.by_area(self.case, own + 0.0) or {} for name, own in parts.items()}
+
     def _device_series(self) -> dict[str, dict[str, series.Series] | None]:
         kinds, audit = (kind for kind in DEVICE_KINDS if len(kind.series) > 1), self.audit
         return {k.table: series.devices(self.case, audit, k) if audit else None for k in kinds}
@@ -384,6 +444,7 @@ class Result:
             "commitment": lambda: series.commitment(case, audit),
             "fuel": lambda: series.fuel(case, audit),
             "prices": lambda: series.by_area(case, self.price_table.energy),
+            "line_prices": lambda: self.congestion.binding_prices() if self.congestion else {},
             "unserved": lambda: series.by_area(case, audit.schedule.unserved),
             "surplus": lambda: series.by_area(case, audit.schedule.surplus),
             "product_prices": lambda: series.by_name(self._paid_for_products()),
@@ -393,8 +454,10 @@ class Result:
         return makers[key]()
 
     def flow_records(self) -> list[dict[str, Any]] | None:
-        mw = self.audit.schedule.flows if self.audit else None
-        return None if mw is None else series.flows(self.case, mw)
+        if self.audit is None or self.audit.schedule.flows is None:
+            return None
+        ties = self.congestion
+        return series.flows(self.case, ties.flows, ties.loading) if ties else []
 
     def price_vector(self, market: Market) -> Floats:
         assert self.price_table.energy is not None
@@ -402,13 +465,12 @@ class Result:
         return market.priced(self.price_table.energy, reserve, self.emission_shadow_price or 0.0)
 
     @cached_property
-    def _settlement(self) -> Accounts | None:
+    def accounts(self) -> Accounts | None:
         case, audit, most = self.case, self.audit, self.most_profits
         if audit is None or self.price_table.energy is None:
             return None
         if self.scenarios:
-            each = {name: own._settlement for name, own in self.scenarios.items()}
-            return dict(expectation(each, probabilities(case)))
+            return dict(self._expected(lambda own: own.accounts))
         rows = accounts(case, audit, self.price_table.energy, self._paid_for_products() or {})
         if most is None and self.verified and opportunity.is_quick(case):
             market = Market.of(case)

@@ -11,6 +11,7 @@ import numpy as np
 from dispatchlab.case import Case, Floats
 from dispatchlab.case.devices import sources
 from dispatchlab.case.magnitudes import magnitudes
+from dispatchlab.case.network_rules import tie_names
 from dispatchlab.case.price_table import PriceTable
 from dispatchlab.case.reserves import has_products
 from dispatchlab.errors import InputError
@@ -120,7 +121,19 @@ def _price_table(document: dict[str, Any], case: Case) -> PriceTable:
         products=products and {p: _array(own, periods) for p, own in products.items()},
         emission=document.get("emission_shadow_price"),
         budgets=document.get("budget_prices"),
+        lines=_line_prices(document.get("line_prices"), case),
     )
+
+
+def _line_prices(listed: dict[str, Any] | None, case: Case) -> Floats | None:
+    """A tie that is not listed does not bind."""
+    if listed is None:
+        return None
+    row = {name: k for k, name in enumerate(tie_names(case.ties))}
+    prices = np.zeros((len(row), len(case.periods)))
+    for name, own in listed.items():
+        prices[row[name]] = np.array(own, dtype=float).reshape(len(case.periods))
+    return prices
 
 
 def _most_profits(document: dict[str, Any], case: Case, found: Audit | None) -> Floats:

@@ -1,15 +1,13 @@
 """A verified schedule's arrays as named lists with a value a period, as a result states them."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict
-from math import inf
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from dispatchlab.case import Case, Floats
 from dispatchlab.case.device_kind import DeviceKind
-from dispatchlab.case.devices import in_each_period, sources
+from dispatchlab.case.devices import sources
 from dispatchlab.case.network_rules import tie_names
 from dispatchlab.case.reserves import SPINNING, offers
 from dispatchlab.readers.tables.devices import table_of
@@ -93,28 +91,28 @@ def overload(case: Case, audit: Audit) -> Series:
 
 def binding_contingencies(audit: Audit) -> dict[str, list[dict[str, Any]]]:
     found: dict[str, list[dict[str, Any]]] = {}
-    for flow in map(asdict, audit.binding):
+    for flow in (dict(vars(own)) for own in audit.binding):
         found.setdefault(flow.pop("contingency"), []).append(flow)
     return found
 
 
-def flows(case: Case, mw: Floats) -> list[dict[str, Any]]:
-    """A record a tie. `loading` is the share of its limit in the direction of the flow."""
-    records = []
-    for tie, mws in zip(case.ties, (mw + 0.0).tolist(), strict=True):
-        ranges = [now.flow_range for now in in_each_period(tie)] * (1 if tie.profile else len(mws))
-        limits = [high if mw >= 0 else -low for mw, (low, high) in zip(mws, ranges, strict=True)]
-        loading = [
-            abs(mw) / cap if 0 < cap < inf else None for mw, cap in zip(mws, limits, strict=True)
-        ]
-        ends = {"from_area": tie.from_area, "to_area": tie.to_area}
-        records.append(
-            ({"name": tie.name} if tie.name else {}) | ends | {"mw": mws, "loading": loading}
-        )
-    return records
+def flows(case: Case, mw: Floats, loading: Floats) -> list[dict[str, Any]]:
+    """A record a tie. A loading that is NaN becomes None."""
+    shares = loading.astype(object)
+    shares[np.isnan(loading)] = None
+    return [
+        {
+            **({"name": tie.name} if tie.name else {}),
+            "from_area": tie.from_area,
+            "to_area": tie.to_area,
+            "mw": own,
+            "loading": share,
+        }
+        for tie, own, share in zip(case.ties, mw.tolist(), shares.tolist(), strict=True)
+    ]
 
 
-def frame(case: Case, names: Iterable[str], rows: Iterable[list[Any]], heading: str) -> "DataFrame":
+def frame(case: Case, names: Iterable[str], rows: Iterable[Any], heading: str) -> "DataFrame":
     """A row a period and a column a name. Parallel ties share a name."""
     import pandas as pd
 

@@ -16,6 +16,7 @@ from dispatchlab.results.plots.days import FEWEST_DAYS, days_long, periods_a_day
 from dispatchlab.results.plots.devices import pictures_of
 from dispatchlab.results.plots.emission import unit_emission
 from dispatchlab.results.plots.flows import tie_flows
+from dispatchlab.results.plots.network import network_map
 from dispatchlab.results.plots.outputs import unit_outputs
 from dispatchlab.results.plots.prices import three_prices
 from dispatchlab.results.plots.profiles import unit_profiles
@@ -35,6 +36,7 @@ def OPTIONS() -> dict[str, tuple[str, ...]]:
         "commitment": (),
         "curves": ("period", "units"),
         "flows": ("period",),
+        "network": ("period",),
         **{kind.table: ("units",) for kind in DEVICE_KINDS if pictures_of(kind).has_picture},
         "emission": (),
         "reserves": (),
@@ -53,6 +55,7 @@ def OPTIONS() -> dict[str, tuple[str, ...]]:
 def pictures(solved: Solved) -> dict[str, Figure]:
     """Those that have something to show."""
     dull = {"progress": len(solved.trace) < 3, "commitment": solved.case.problem == "dispatch"}
+    dull["network"] = len(solved.case.areas) < 3
     dull["reserves"] = not has_products(solved.case)
     dull |= {kind: days_long(solved.case) < days for kind, days in FEWEST_DAYS.items()}
     dull["prices"] = solved.pricing not in ("relaxed", "convex-hull")
@@ -73,6 +76,9 @@ def picture(
         return three_prices(solved)
     if kind == "curves":
         return _curves(solved, period, units)
+    if kind == "network":
+        assert solved.congestion is not None
+        return network_map(solved.congestion, solved.part_arrays, period)
     if kind in ("flows", "security"):
         assert solved.flows is not None
         draw = tie_flows if kind == "flows" else outage_loadings
@@ -144,6 +150,7 @@ def _lack(case: Case, kind: str) -> str | None:
         return None if rated_lines(case) else "no line has a limit after an outage"
     needs = {
         "flows": (case.ties, "ties"),
+        "network": (case.ties, "ties"),
         **{own.table: (own.of(case), f"{own.noun}s") for own in DEVICE_KINDS},
         "emission": (case.has_emissions, "emission: give its units a column e1"),
         "reserves": (products(case), "reserves"),

@@ -9,7 +9,14 @@ from numpy.typing import NDArray
 
 from dispatchlab.case import Case, Floats
 from dispatchlab.results.plots import style
-from dispatchlab.results.plots.ties import by_period, loading, tie_ticks
+from dispatchlab.results.plots.ties import (
+    BINDING,
+    LOADING,
+    by_period,
+    loading,
+    loading_scale,
+    tie_ticks,
+)
 from dispatchlab.results.plots.time_axis import in_period, time_axis
 
 MOST_TIES = 30
@@ -32,28 +39,32 @@ def tie_flows(case: Case, flows: pd.DataFrame) -> Figure:
         shown = np.lexsort((-abs(mw).max(axis=1), -share.max(axis=1).round(4)))[:MOST_TIES]
         title += f": the {MOST_TIES} most loaded of {len(mw):,} ties"
 
-    figure, (axes,) = style.panels(title, max(0.22 * len(shown), 1.8))
+    figure, (axes,) = style.panels(title, max(0.22 * len(shown), 1.8) + 0.6 * (len(flows) == 1))
     axes.grid(visible=False)
-    full = share[shown] >= AT_LIMIT
     priced = np.array([[tie.overload_price is not None] for tie in case.ties])
     over = (priced & (AT_LIMIT * share > 1))[shown]
     if len(flows) == 1:
-        _bars(axes, mw[shown, 0], limits[:, shown, 0], full[:, 0], over[:, 0])
+        _bars(axes, mw[shown, 0], limits[:, shown, 0], share[shown, 0], over[:, 0])
+        figure.colorbar(
+            loading_scale(), ax=axes, label="Loading (%)", location="bottom", shrink=0.4, aspect=30
+        )
     else:
         time_axis(axes, case)
-        _colours(figure, axes, mw[shown], full, over)
+        is_rated = np.isfinite(np.where(mw >= 0, limits[1], limits[0]))
+        percent = np.where(is_rated, 100 * np.sign(mw) * share, np.nan)
+        _colours(figure, axes, mw[shown], percent[shown], share[shown] >= AT_LIMIT, over)
     tie_ticks(axes, [(case.ties[k].name, case.ties[k]) for k in shown])
     axes.set_ylim(len(shown) - 0.5, -0.5)
     axes.set_ylabel("Tie")
     return figure
 
 
-def _bars(axes: Axes, mw: Floats, limits: Floats, full: Flags, over: Flags) -> None:
-    rows = np.arange(len(mw))
+def _bars(axes: Axes, mw: Floats, limits: Floats, share: Floats, over: Flags) -> None:
+    rows, full = np.arange(len(mw)), share >= AT_LIMIT
     entries: list[tuple[Artist, str]] = []
     for name, chosen, colour in (
-        ("flow", full == 0, style.BLUE),
-        ("at limit", full > over, style.RED),
+        ("flow", ~full, LOADING(share[~full])),
+        ("at limit", full > over, BINDING),
         ("overloaded", over > 0, style.FILLS[4]),
     ):
         if chosen.any():
@@ -62,7 +73,7 @@ def _bars(axes: Axes, mw: Floats, limits: Floats, full: Flags, over: Flags) -> N
     stated = abs(limits[np.isfinite(limits)])
     reach = 1.05 * max(abs(mw).max(), min(stated.max(initial=0), 2 * abs(mw).max())) or 1
     low, high = limits.clip(-reach, reach)
-    allowed = axes.barh(rows, high - low, 0.8, low, color=style.PALE, zorder=0.9)
+    allowed = axes.barh(rows, high - low, 0.8, low, color="#EEEEEE", zorder=0.9)
     entries.append((allowed[0], "allowed"))
     marks = [
         axes.plot(np.full(cut.sum(), side * 0.98 * reach), rows[cut], marker, color=style.GREY)[0]
@@ -75,10 +86,19 @@ def _bars(axes: Axes, mw: Floats, limits: Floats, full: Flags, over: Flags) -> N
     style.legend(axes, entries)
 
 
-def _colours(figure: Figure, axes: Axes, mw: Floats, full: Flags, over: Flags) -> None:
-    reach, (ties, periods) = abs(mw).max() or 1, mw.shape
+def _colours(
+    figure: Figure, axes: Axes, mw: Floats, percent: Floats, full: Flags, over: Flags
+) -> None:
+    """By loading, or by MW where no tie has a limit."""
+    (ties, periods), is_unrated = mw.shape, np.isnan(percent)
+    values, reach, label = percent, 100.0, "Loading (%), along the arrow\n○ at limit"
+    if is_unrated.all():
+        values, reach, label = mw, abs(mw).max() or 1, "Flow (MW), along the arrow"
+    elif is_unrated.any():
+        label += ", grey: no limit"
+    axes.set_facecolor("#BBBBBB")
     image = axes.imshow(
-        mw,
+        values,
         cmap="RdBu",
         vmin=-reach,
         vmax=reach,
@@ -88,7 +108,6 @@ def _colours(figure: Figure, axes: Axes, mw: Floats, full: Flags, over: Flags) -
     )
     row, column = np.nonzero(full > over)
     axes.plot(column + 1, row, "o", color="white", markeredgecolor="black", markersize=4)
-    label = "Flow (MW), along the arrow\n○ at limit"
     if over.any():
         row, column = np.nonzero(over)
         axes.plot(column + 1, row, "^", color="white", markeredgecolor="black", markersize=5)

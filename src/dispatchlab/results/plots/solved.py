@@ -6,6 +6,7 @@ from typing import Protocol
 from pandas import DataFrame
 
 from dispatchlab.case import Case, Floats
+from dispatchlab.results.congestion import Congestion
 from dispatchlab.results.plots.progress import Point
 
 
@@ -31,6 +32,10 @@ class Solved(Protocol):
     def surplus(self) -> DataFrame | None: ...
     @property
     def flows(self) -> DataFrame | None: ...
+    @property
+    def congestion(self) -> Congestion | None: ...
+    @property
+    def part_arrays(self) -> dict[str, Floats] | None: ...
     @property
     def losses(self) -> list[float] | None: ...
     @property

@@ -5,21 +5,33 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LinearSegmentedColormap, Normalize
 
 from dispatchlab.case import Case, Floats, Tie
 from dispatchlab.results.plots import style
+from dispatchlab.verify.network import Network
+
+# The colour of a tie that binds.
+BINDING = "#E6007E"
+# From an idle tie to a full one. It darkens all the way, and has none of the colours of prices.
+LOADING = LinearSegmentedColormap.from_list("loading", ["#C4C4C4", "#E3B778", "#D9822B", "#8C3B00"])
 
 
 def by_period(case: Case, periods: Iterable[int], value: Callable[[Tie], Any]) -> Floats:
     """A row a tie and a column a period. A pair of values gives a pair of tables."""
-    columns = [[value(tie.at(period)) for tie in case.ties] for period in periods]
-    return np.array(columns, dtype=float).T
+    return Network(case).table(value)[..., np.array(list(periods)) - 1]
 
 
 def loading(mw: Floats, limits: Floats, at_zero: float) -> Floats:
     """The share of the limit in the direction of the flow, and `at_zero` where that is 0."""
     cap = np.where(mw >= 0, limits[1], -limits[0])
     return np.asarray(np.divide(abs(mw), cap, out=np.full(mw.shape, at_zero), where=cap > 0))
+
+
+def loading_scale() -> ScalarMappable:
+    """In per cent."""
+    return ScalarMappable(Normalize(0, 100), LOADING)
 
 
 def tie_ticks(axes: Axes, ties: Sequence[tuple[str | None, Tie]]) -> None:

@@ -22,7 +22,7 @@ def result_report(result: Result) -> Report:
         notes=result.notes,
         figures=pictures(result),
         tables=tables,
-        views={name: [grid] for name, grid in grids.items()},
+        views={name: [grids[name]] if name in grids else [] for name in tables},
         captions=captions_of(result),
     )
 

@@ -18,8 +18,8 @@ from dispatchlab.results.result import Result
 # The subfolder for a run that may not take the place of the one before.
 LAST_ATTEMPT = "last-attempt"
 RESULT_TABLES = (
-    *("schedule", "periods", "prices", "flows", "unserved", "surplus"),
-    *("settlement", "violations"),
+    *("schedule", "periods", "prices", "price_parts", "line_prices", "flows"),
+    *("unserved", "surplus", "settlement", "violations"),
 )
 FIT_FILES, SYNTHETIC_LOG = ("units.csv", "residuals.csv", "fit.png"), "synthetic-log.csv"
 # What shows that a folder holds each command's output.

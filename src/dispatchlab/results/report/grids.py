@@ -6,10 +6,11 @@ import pandas as pd
 
 from dispatchlab.case import Case
 from dispatchlab.case.timestamps import shown
+from dispatchlab.results.report.congestion_listings import congestion_listings
 from dispatchlab.results.report.markup import Cells, cells, one_line
+from dispatchlab.results.report.terminal import OFF
 from dispatchlab.results.result import Result
 
-OFF = "·"
 # So many units fit across a page, however few the periods.
 UNITS_ACROSS = 12
 
@@ -49,12 +50,18 @@ def with_times(case: Case, table: pd.DataFrame) -> Cells:
 
 
 def result_grids(result: Result, tables: dict[str, pd.DataFrame], most: int) -> dict[str, Cells]:
-    """`tables` are the result's. The schedule of one period is a row a unit already."""
-    grids = {}
+    """`tables` are the result's. The schedule of one period is a row a unit already.
+
+    The parts of the prices have no grid where they are all energy.
+    """
+    grids, in_short = {}, congestion_listings(result)
     for name, table in tables.items():
         if name == "schedule" and len(result.case.periods) > 1:
             grids[name] = schedule_grid(result, most)
-        else:
+        elif listing := in_short.get(name):
+            header = [word.replace("_", " ") for word in listing.header]
+            grids[name] = cells(pd.DataFrame(listing.rows[:most], columns=header))
+        elif name != "price_parts":
             plain = table.drop(columns="timestamp", errors="ignore") if name == "periods" else table
             plain = plain.droplevel("period") if name == "schedule" else plain
             grids[name] = with_times(result.case, plain.iloc[:most, :most])

@@ -8,13 +8,16 @@ from typing import Any
 from rich.console import Group, RenderableType
 
 from dispatchlab.case import Case
+from dispatchlab.results.report.congestion_listings import congestion_listings
 from dispatchlab.results.report.devices import LISTED_KINDS, listing_of
 from dispatchlab.results.report.digits import precise_form
 from dispatchlab.results.report.listings import Listing, Row, listings
-from dispatchlab.results.report.terminal import MOST_ROWS, figure, shortened, text
+from dispatchlab.results.report.terminal import MOST_ROWS, figure, listed, table, text, the_rest
 from dispatchlab.results.result import Result
 
 HEADINGS = {
+    "line_prices": "Line prices (per MWh)",
+    "price_parts": "Parts of the prices (per MWh; of several periods, the mean)",
     "scenario_costs": "Scenarios (unserved in MWh)",
     "emission": "Emission by unit",
     "reserve_products": "Reserves (MW; prices per MW and hour)",
@@ -28,17 +31,18 @@ HEADINGS = {
 
 
 def show_listings(result: Result) -> Iterator[RenderableType]:
-    for name, listing in listings(result).items():
+    for name, listing in (congestion_listings(result) | listings(result)).items():
         if len(listing.rows) > MOST_ROWS:
             listing = _summed_up(name, listing, result.case)
-        columns: list[Any] = list(zip(*listing.rows, strict=True))
+        header = [word.replace("_", " ").replace("mw", "MW") for word in listing.header]
+        columns: list[Any] = list(zip(*listed(listing.rows), strict=True))
         for k in range(listing.labels, len(columns)):
             form = precise_form(columns[k])
             columns[k] = [figure(value, form) for value in columns[k]]
-        header = [word.replace("_", " ").replace("mw", "MW") for word in listing.header]
         rows = list(zip(*columns, strict=True))
         heading = HEADINGS.get(name) or listing_of(LISTED_KINDS[name]).heading
-        yield Group(text(heading, "bold"), *shortened(header, rows, "rows", listing.labels))
+        rest = the_rest(len(listing.rows) - len(rows), "rows")
+        yield Group(text(heading, "bold"), table(header, rows, listing.labels), *rest)
 
 
 def _summed_up(name: str, listing: Listing, case: Case) -> Listing:

@@ -146,8 +146,8 @@ def _spans(periods: list[int]) -> str:
 def _interface_flows(result: Result) -> Listing:
     def rows() -> Iterator[Row]:
         case = result.case
-        flows = (case.interfaces and result.flow_records()) or []
-        mw = {g: np.array(f["mw"]) for g, f in zip(tie_names(case.ties), flows, strict=False)}
+        ties = result.congestion if case.interfaces else None
+        mw = dict(zip(tie_names(case.ties), ties.flows, strict=True)) if ties else {}
         for name, interface in case.interfaces.items() if mw else ():
             total = np.sum([weight * mw[g] for g, weight in interface.weights.items()], axis=0)
             for t, flow in enumerate(total.tolist(), start=1):

@@ -37,7 +37,7 @@ def cells(frame: pd.DataFrame) -> Cells:
     is_precise = bool(frame.attrs.get(PRECISE)) or "emission" in frame.columns
     if any(name is not None for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
-    columns = [column.infer_objects() for _, column in frame.items()]
+    columns = [own.infer_objects() if own.dtype == object else own for _, own in frame.items()]
     return Cells(
         [one_line(name) for name in frame.columns],
         list(zip(*(_texts(column, is_precise) for column in columns), strict=True)),
@@ -93,10 +93,11 @@ def _classes(text: str, is_figure: bool, tag: str) -> str:
 
 
 def _texts(column: "pd.Series[Any]", is_precise: bool) -> list[str]:
-    values = zip(column.tolist(), column.isna().tolist(), strict=True)
+    """In plain Python, as a grid's tables have thousands of short columns."""
+    values = list(zip(column.tolist(), pd.isna(column.to_numpy()).tolist(), strict=True))
     if column.dtype.kind not in "iuf":
         return ["" if missing else one_line(value) for value, missing in values]
-    form = _form(column.dropna().abs())
+    form = _form(column.name, [abs(value) for value, missing in values if not missing])
     if is_precise and column.dtype.kind == "f" and not str(column.name).endswith(ROUGH):
         form = max(form, precise_form(column), key=_decimals)
     # What is smaller than this is rounding error.
@@ -107,13 +108,13 @@ def _decimals(form: str) -> int:
     return int(form.rpartition(".")[2][:-1]) if form.endswith("f") else -1
 
 
-def _form(sizes: "pd.Series[float]") -> str:
+def _form(name: object, sizes: list[float]) -> str:
     """One form for the column, so that its points line up."""
-    if (sizes % 1 == 0).all():
-        return "z,.0f" if sizes.name not in ("seed", "period") else "z.0f"
-    if str(sizes.name).endswith(("seconds", "_mb")):
+    if all(size % 1 == 0 for size in sizes):
+        return "z,.0f" if name not in ("seed", "period") else "z.0f"
+    if str(name).endswith(("seconds", "_mb")):
         return ",.2f"
-    return "z.3g" if sizes.max() < 1 else "z,.4f" if sizes.max() < 1e5 else "z,.2f"
+    return "z.3g" if max(sizes) < 1 else "z,.4f" if max(sizes) < 1e5 else "z,.2f"
 
 
 def one_line(value: object) -> str:

@@ -43,7 +43,8 @@ th { z-index: 1; vertical-align: bottom } tr { background: #fff }
 class Report:
     """Figures and tables go by the names of their files, and `captions` by the tables'.
 
-    The page shows a table's `views` in its place. With `is_narrow` their text wraps to fit it.
+    The page shows a table's `views` in its place, even if they are none. With `is_narrow` their
+    text wraps to fit it.
     """
 
     title: str
@@ -93,6 +94,8 @@ def _paragraphs(sentences: Sequence[str], kind: str) -> Iterator[str]:
 
 def _section(report: Report, name: str, table: markup.Cells) -> Iterator[str]:
     views, caption = list(report.views.get(name, [table])), report.captions.get(name, "")
+    if not views:
+        return
     shown = list(map(_start, views))
     if shown != views:
         size = f"{len(table.rows):,} rows and {len(table.header):,} columns"

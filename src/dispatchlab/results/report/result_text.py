@@ -3,8 +3,7 @@
 from dispatchlab.case.devices import kinds_in
 from dispatchlab.results.report.devices import LISTED_KINDS, listing_of
 from dispatchlab.results.report.emission_facts import emission_facts, is_cleanest
-from dispatchlab.results.report.grids import OFF
-from dispatchlab.results.report.terminal import figure, percent
+from dispatchlab.results.report.terminal import OFF, figure, percent
 from dispatchlab.results.result import Result
 
 PRICINGS = {
@@ -61,6 +60,7 @@ def pricing_facts(result: Result) -> dict[str, str]:
     return {
         "pricing": "" if result.pricing == "fixed" else result.pricing,
         "hull bound": figure(result.hull_bound),
+        "congestion rent": figure(result.congestion_rent or None, ",.2f"),
         "lost opportunity": figure(result.lost_opportunity, ",.2f")
         + f", and the system's {system:,.2f}" * (system >= 0.005),
     }
@@ -72,7 +72,8 @@ def warnings_of(result: Result) -> list[str]:
 
 
 def captions_of(result: Result) -> dict[str, str]:
-    money, schedule = result.case.currency or "currency", "Each unit's output in MW."
+    case = result.case
+    money, schedule = case.currency or "currency", "Each unit's output in MW."
     if len(result.case.periods) > 1:
         has_fuels = result.fuel is not None and not result.fuel.empty
         schedule += f" A dot ({OFF}) marks a unit that is off."
@@ -81,11 +82,14 @@ def captions_of(result: Result) -> dict[str, str]:
     schedule = " ".join([schedule, *filter(None, remarks)])
     is_named = any(tie.name for tie in result.case.ties)
     way = "from a tie's first area to its second" if is_named else "along the arrow"
+    means = " Means are over the horizon: the files have each period." * (len(case.periods) > 1)
     return {
         "schedule": schedule,
         "scenario_costs": "Each with the costs of the shared starts. Unserved is in MWh.",
         "periods": f"Power in MW, and the cost of each period in {money}.",
         "prices": f"In {money} per MWh, a column an area, {PRICINGS[result.pricing]}.",
+        "price_parts": f"In {money} per MWh. Energy is the mean price by demand.{means}",
+        "line_prices": f"What one more MW of a tie's limits would save, in {money} per MWh.{means}",
         "flows": f"In MW, positive {way}.",
         "unserved": "In MW, a column an area.",
         "surplus": "The MW that are dumped, a column an area.",

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from dispatchlab.case import Case
 from dispatchlab.case.devices import sources
 from dispatchlab.case.network_rules import tie_names
 from dispatchlab.case.timestamps import shown
@@ -15,23 +15,35 @@ from dispatchlab.results.report.digits import precise_form
 from dispatchlab.results.report.emission_facts import emission_facts, is_cleanest
 from dispatchlab.results.report.listing_view import show_listings
 from dispatchlab.results.report.result_text import expectations, pricing_facts
-from dispatchlab.results.report.terminal import MOST_ROWS, STYLES, figure, percent, shortened, text
+from dispatchlab.results.report.terminal import (
+    MOST_ROWS,
+    STYLES,
+    figure,
+    listed,
+    percent,
+    shortened,
+    table,
+    text,
+    the_rest,
+)
 from dispatchlab.results.result import Result
 from dispatchlab.results.series import mwh
 
 MOST_VIOLATIONS = 20
 IMBALANCES = ("unserved", "surplus")
+SERIES = ("dispatch", "commitment", "fuel", "prices", *IMBALANCES)
 UNIT_COLUMNS, STRIP_PERIODS = 10, 72
 
 
 def show_result(result: Result) -> Iterator[RenderableType]:
-    case, document = result.case, result.answer()
+    case = result.case
+    document = {key: result.named_series(key) for key in SERIES}
     yield text(f"{case.name}: {case.title}" if case.title else case.name, "bold")
-    yield _summary(result, document)
+    yield _summary(result)
     parts: list[RenderableType] = []
     if document["dispatch"] is not None:
         show = _one_period if len(case.periods) == 1 else _periods
-        parts = [*show(result, document), *_network(case, document)]
+        parts = [*show(result, document), *_network(result)]
     for part in (*parts, *show_listings(result)):
         yield ""
         yield part
@@ -48,7 +60,7 @@ def show_result(result: Result) -> Iterator[RenderableType]:
         yield from (text(note, "dim") for note in result.notes)
 
 
-def _summary(result: Result, document: dict[str, Any]) -> Table:
+def _summary(result: Result) -> Table:
     case, costs = result.case, result.cost_breakdown or {}
     parts = [f"{kind} {figure(cost, ',.2f')}" for kind, cost in costs.items() if cost]
     model = f"{result.formulation} on {result.solver}" if result.solver else result.formulation
@@ -56,7 +68,7 @@ def _summary(result: Result, document: dict[str, Any]) -> Table:
     shows_objective = (result.segments or result.bound is None) and not is_cleanest(result)
     leading, following = emission_facts(result)
     is_lossy = case.has_losses or case.has_lossy_ties
-    make_whole = sum(a["make_whole"] for a in (document["settlement"] or {}).values())
+    make_whole = sum(a["make_whole"] for a in (result.accounts or {}).values())
     rows = {
         "problem": ", ".join(
             [case.problem, _count(case.units, "unit"), _count(case.periods, "period")]
@@ -108,10 +120,11 @@ def _one_period(result: Result, document: dict[str, Any]) -> Iterator[Renderable
     by_area = {"price": document["prices"], **{f"{key} MW": document[key] for key in IMBALANCES}}
     stated = {heading: values for heading, values in by_area.items() if values}
     rows = [
-        [a, figure(mw), *(figure(v[a][0]) for v in stated.values())]
-        for a, (mw,) in case.demand.items()
+        [a, figure(case.demand[a][0]), *(figure(v[a][0]) for v in stated.values())]
+        for a in listed(case.areas)
     ]
-    yield from shortened(["area", "demand", *stated], rows, "areas")
+    yield table(["area", "demand", *stated], rows)
+    yield from the_rest(len(case.areas) - len(rows), "areas")
 
 
 def _periods(result: Result, document: dict[str, Any]) -> Iterator[RenderableType]:
@@ -126,7 +139,7 @@ def _periods(result: Result, document: dict[str, Any]) -> Iterator[RenderableTyp
         columns[key] = [
             figure(sum(mws), ",.1f") for mws in zip(*document[key].values(), strict=True)
         ]
-    columns["cost"] = [figure(cost, ",.2f") for cost in document["period_costs"]]
+    columns["cost"] = [figure(cost, ",.2f") for cost in result.period_costs or ()]
     if result.audit and result.audit.emission is not None:
         masses = result.audit.emission.sum(axis=0).tolist()
         form = precise_form(masses)
@@ -165,31 +178,29 @@ def _periods(result: Result, document: dict[str, Any]) -> Iterator[RenderableTyp
         yield from shortened(["unit", f"on, {span}", "MWh"], rows, "units", labels=2)
 
 
-def _network(case: Case, document: dict[str, Any]) -> Iterator[RenderableType]:
-    def peak(flow: dict[str, Any]) -> float:
-        return float(max(loading or 0 for loading in flow["loading"]))
-
-    flows = document["flows"] or []
+def _network(result: Result) -> Iterator[RenderableType]:
+    case, state = result.case, result.congestion
+    if state is None:
+        return
     # Other tables call a tie by its name or its number, which must then be found here.
-    is_named = bool(case.contingencies or case.interfaces or document["overload"]) or any(
-        tie.name for tie in case.ties
+    is_named = bool(case.contingencies or case.interfaces) or any(
+        tie.name or tie.overload_price is not None for tie in case.ties
     )
-    ties = list(zip(tie_names(case.ties), case.ties, flows, strict=False))
-    if len(ties) > MOST_ROWS:
-        ties.sort(key=lambda named: peak(named[2]), reverse=True)
+    names, peak = tie_names(case.ties), np.nan_to_num(state.loading).max(axis=1)
+    order = np.argsort(-peak, kind="stable") if len(peak) > MOST_ROWS else np.arange(len(peak))
     rows = [
         [
-            *[name] * is_named,
-            f"{tie.from_area} → {tie.to_area}",
-            figure(max(flow["mw"], key=abs)) if tie.in_service else "out",
-            figure(peak(flow) or None, ".0%"),
+            *[names[k]] * is_named,
+            f"{case.ties[k].from_area} → {case.ties[k].to_area}",
+            figure(max(state.flows[k], key=abs)) if case.ties[k].in_service else "out",
+            figure(peak[k] or None, ".0%"),
         ]
-        for name, tie, flow in ties
+        for k in listed(order.tolist())
     ]
-    if rows:
-        labels = ["tie", "ends"] if is_named else ["tie"]
-        heading = "MW" if len(flows[0]["mw"]) == 1 else "peak MW"
-        yield from shortened([*labels, heading, "loading"], rows, "ties", len(labels))
+    labels = ["tie", "ends"] if is_named else ["tie"]
+    heading = "MW" if len(case.periods) == 1 else "peak MW"
+    yield table([*labels, heading, "loading"], rows, len(labels))
+    yield from the_rest(len(peak) - len(rows), "ties")
 
 
 def _count(things: Any, noun: str) -> str:

@@ -18,6 +18,8 @@ def result_tables(result: Result) -> dict[str, pd.DataFrame]:
         "schedule": _schedule(result),
         "periods": _periods(result),
         "prices": result.prices,
+        "price_parts": _price_parts(result),
+        "line_prices": result.line_prices,
         "flows": result.flows,
         "unserved": result.unserved,
         "surplus": result.surplus,
@@ -36,6 +38,15 @@ def _listed(result: Result) -> dict[str, pd.DataFrame]:
         )
         tables[name].attrs[PRECISE] = True
     return tables
+
+
+def _price_parts(result: Result) -> pd.DataFrame | None:
+    """Without ties, a price is all energy."""
+    case, parts = result.case, result.part_arrays
+    if parts is None or not case.ties:
+        return None
+    rows = pd.MultiIndex.from_product([case.areas, case.periods], names=["area", "period"])
+    return pd.DataFrame({name: own.ravel() + 0.0 for name, own in parts.items()}, rows)
 
 
 def _schedule(result: Result) -> pd.DataFrame | None:

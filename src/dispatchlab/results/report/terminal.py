@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from math import isnan
+from typing import TypeVar
 
 from rich import box
 from rich.console import RenderableType
@@ -12,6 +13,8 @@ from dispatchlab.printing import in_per_cent, printable
 from dispatchlab.verify.status import relative_gap
 
 MOST_ROWS = 48
+OFF = "·"
+Row = TypeVar("Row")
 STYLES = {"optimal": "bold green", "feasible": "bold yellow", "relaxation": "bold cyan"}
 
 
@@ -46,12 +49,19 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[object]], labels: int 
 def shortened(
     headers: list[str], rows: Sequence[Sequence[object]], what: str, labels: int = 1
 ) -> Iterator[RenderableType]:
-    listed = rows if len(rows) <= MOST_ROWS else rows[: MOST_ROWS // 2]
-    yield table(headers, listed, labels)
-    if len(listed) < len(rows):
-        yield text(
-            f"and {len(rows) - len(listed):,} more {what}: --out or --json gives them all", "dim"
-        )
+    first = listed(rows)
+    yield table(headers, first, labels)
+    yield from the_rest(len(rows) - len(first), what)
+
+
+def listed(rows: Sequence[Row]) -> Sequence[Row]:
+    """Those that are printed, so that no other need be formatted."""
+    return rows if len(rows) <= MOST_ROWS else rows[: MOST_ROWS // 2]
+
+
+def the_rest(count: int, what: str) -> Iterator[Text]:
+    if count:
+        yield text(f"and {count:,} more {what}: --out or --json gives them all", "dim")
 
 
 def progress_line(seconds: float, cost: float | None, bound: float | None) -> str:

@@ -36,6 +36,7 @@ def entries_of(case: Case, window: Result, periods: int) -> Arrays:
     unpriced = np.full((len(case.areas), length), np.nan)
     entries["prices"] = unpriced if window.price_table.energy is None else window.price_table.energy
     entries["reserve_prices"] = window.price_table.reserve
+    entries["line_prices"] = window.price_table.lines
     if has_products(case):
         # A window that needs no spinning reserve does not have that product.
         held, paid = found.schedule.reserves or {}, window.price_table.products or {}
@@ -61,7 +62,8 @@ class Ledger:
     def write(self, first: int, entries: Mapping[str, NDArray[Any]]) -> None:
         """A window that was retried from an earlier start replaces what stood there."""
         self.seam = first + entries["on"].shape[-1]
-        for name, own in entries.items():
+        unknown = np.full((len(self.case.ties), self.seam - first), np.nan)
+        for name, own in {"line_prices": unknown, **entries}.items():
             if name not in self.arrays:
                 self.arrays[name] = np.zeros((*own.shape[:-1], len(self.case.periods)), own.dtype)
             self.arrays[name][..., first : self.seam] = own
@@ -77,11 +79,12 @@ class Ledger:
         return {key: self[key][row, :seam] for key in kind.series if seam}
 
     def prices(self) -> PriceTable:
-        """There are none if any window went unpriced."""
+        """There are none if any window went unpriced, and none of lines if any lacks those."""
         if np.isnan(self["prices"]).any():
             return PriceTable()
         reserve = self.arrays.get("reserve_prices")
-        return PriceTable(self["prices"], reserve, self._by_product("product_prices"))
+        lines = None if np.isnan(self["line_prices"]).any() else self["line_prices"]
+        return PriceTable(self["prices"], reserve, self._by_product("product_prices"), lines=lines)
 
     def _by_product(self, name: str) -> dict[str, Floats] | None:
         if name not in self.arrays:
