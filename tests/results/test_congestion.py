@@ -129,6 +129,7 @@ def test_under_scenarios_they_are_expectations():
     result = dl.solve(dl.Case.from_scenarios(each, {"low": 0.75, "high": 0.25}))
     assert result.congestion_rent == pytest.approx(250)
     assert parts(result) == near([14] * 3, [-4, 1, 1], [0] * 3)
+    assert result.to_dict()["line_prices"] == {"<main>": pytest.approx([5])}
     assert list(with_line_prices(result, [[0], [0]]).line_prices) == ["<main>"]
 
 
@@ -152,6 +153,12 @@ def test_windows_are_joined_unless_one_lacks_line_prices():
     assert ledger.prices().lines is None and ledger.prices().energy[1].tolist() == [10, 30]
     ledger.write(0, entries_of(CHAIN, with_line_prices(first, [[0], [0]]), 1))
     assert ledger.prices().lines.tolist() == [[0, 20], [0, 0]]
+
+
+def test_a_rolling_horizon_has_the_line_prices_of_its_windows(tmp_path):
+    for _ in ("solved", "resumed"):
+        result = dl.solve(CHAIN, window=1, checkpoint=tmp_path)
+        assert result.to_dict()["line_prices"] == {"<main>": pytest.approx([0, 20])}
 
 
 def test_the_terminal_and_the_notebook_sum_them_up(chain):

@@ -95,9 +95,7 @@ def prices_without_ties(name: str, *ends: tuple[str, str]) -> dict[str, float]:
 def congestion_rent(name: str, limit: float) -> float:
     case = load(name)
     result = _solved(replace(case, ties=tuple(replace(tie, limit=limit) for tie in case.ties)))
-    paid = sum(result["prices"][area][0] * mw for area, (mw,) in case.demand.items())
-    earned = sum(account["revenue"] for account in result["settlement"].values())
-    return float(paid - earned - result["cost_breakdown"]["transfer"])
+    return float(result["congestion_rent"])
 
 
 def cost_with_import_limit(name: str, area: str, limit: float) -> float:

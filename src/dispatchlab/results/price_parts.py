@@ -1,5 +1,7 @@
 """Each area's price as the sum of energy, congestion and loss."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
@@ -11,7 +13,7 @@ from dispatchlab.results.congestion import ROUNDING, Congestion
 
 # The weight of a tie whose ends need not differ by its loss, beside 1 for one whose ends do.
 SLIGHT = 1e-6
-Islands = NDArray[np.intp]
+Islands = NDArray[np.int32]
 
 
 def price_parts(ties: Congestion, prices: Floats) -> dict[str, Floats]:
@@ -32,10 +34,10 @@ def price_parts(ties: Congestion, prices: Floats) -> dict[str, Floats]:
     return {"energy": energy, "congestion": congestion, "loss": loss}
 
 
-def _totals(island: Islands, values: Floats | NDArray[np.bool_]) -> Floats:
+def _totals(island: Islands, values: NDArray[Any]) -> Floats:
     """For each area, the sum over its island."""
     members = sparse.csr_array((np.ones(len(island)), (island, np.arange(len(island)))))
-    return np.asarray((members @ values)[island])
+    return np.asarray(members @ values)[island]
 
 
 def _shares(case: Case, island: Islands) -> Floats:
@@ -71,5 +73,5 @@ def _potentials(
         weights = np.where(is_free[:, periods[0]], 1.0, SLIGHT) * ties.network.in_service
         weighted = rise @ sparse.diags_array(weights)
         normal = splu(sparse.csc_array(weighted @ rise.T))
-        potentials[np.ix_(others, periods)] = normal.solve(weighted @ steps[:, periods])
+        potentials[others[:, None], periods] = normal.solve(weighted @ steps[:, periods])
     return potentials

@@ -91,11 +91,11 @@ def _colours(
 ) -> None:
     """By loading, or by MW where no tie has a limit."""
     (ties, periods), is_unrated = mw.shape, np.isnan(percent)
-    values, reach, label = percent, 100.0, "Loading (%), along the arrow\n○ at limit"
+    values, reach, label = percent, 100.0, "Loading (%) along arrow\n○ at limit"
     if is_unrated.all():
         values, reach, label = mw, abs(mw).max() or 1, "Flow (MW), along the arrow"
     elif is_unrated.any():
-        label += ", grey: no limit"
+        label = label.replace("\n", "\ngrey: no limit\n")
     axes.set_facecolor("#BBBBBB")
     image = axes.imshow(
         values,

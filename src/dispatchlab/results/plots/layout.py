@@ -8,7 +8,7 @@ credited from memory.
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components, dijkstra, laplacian
+from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.sparse.linalg import splu
 
 from dispatchlab.case import Case, Floats
@@ -60,7 +60,7 @@ def _usual_length(given: Points, ends: Indices) -> float:
 
 
 def _by_distances(lines: sparse.csr_array) -> Points:
-    """Of one island, lying on its long side, with lines of about length 1."""
+    """Of one island, on its long side with its first area up, and lines of about length 1."""
     size = lines.shape[0]
     if size < 3:
         return np.arange(size, dtype=complex)
@@ -74,7 +74,8 @@ def _by_distances(lines: sparse.csr_array) -> Points:
     points += 0.3 * np.exp(1j * GOLDEN_ANGLE * np.arange(size))
     points = _relaxed(lines, points, pivots, hops)
     points -= points.mean()
-    return np.asarray(points * np.exp(-0.5j * np.angle((points**2).sum())))
+    points *= np.exp(-0.5j * np.angle((points**2).sum()))
+    return points if points[0].imag >= 0 else points.conj()
 
 
 def _pivots(lines: sparse.csr_array, count: int) -> tuple[Indices, Floats]:
@@ -84,7 +85,7 @@ def _pivots(lines: sparse.csr_array, count: int) -> tuple[Indices, Floats]:
     pivots, hops, nearest = [], [], np.full(lines.shape[0], np.inf)
     for _ in range(count):
         pivots.append(int(nearest.argmax()))
-        hops.append(dijkstra(lines, indices=pivots[-1]))
+        hops.append(dijkstra(lines, indices=pivots[-1:])[0])
         nearest = np.minimum(nearest, hops[-1])
     return np.array(pivots), np.column_stack(hops)
 
@@ -114,7 +115,8 @@ def _pinned(lines: sparse.csr_array, points: Points, given: Points) -> Points:
     if target.any():
         points = max(points, points.conj(), key=lambda own: abs(np.vdot(own[known], target)))
         points = points * (np.vdot(points[known], target) / (abs(points[known]) ** 2).sum() or 1)
-    springs, placed = sparse.csr_array(laplacian(lines), dtype=complex)[free], given.copy()
+    laplacian = sparse.csr_array(sparse.diags_array(lines.sum(axis=1)) - lines)
+    springs, placed = laplacian.astype(np.complex128)[free], given.copy()
     bend = splu(springs[:, free].tocsc()).solve(springs[:, known] @ (points[known] - given[known]))
     placed[free] = points[free] + bend
     return placed

@@ -91,7 +91,8 @@ def _ties(
             lines = LineCollection(list(xy[chosen]), colors=colour, zorder=level, label=name)
             lines.set(linewidth=thickness, linestyle=dashes, capstyle="round")
             axes.add_collection(lines)
-            key = Line2D([], [], color=colour, linewidth=max(thickness, 1), linestyle=dashes)
+            key = Line2D([], [], color=colour)
+            key.set(linewidth=max(thickness, 1), linestyle=dashes)
             entries.append((key, f"{name} ({chosen.sum():,})"))
     axes.add_collection(LineCollection(list(xy[rated]), colors=colours, linewidths=widths))
     if len(points) <= style.MOST_LABELS:
