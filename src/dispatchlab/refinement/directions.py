@@ -94,8 +94,7 @@ class Directions:
         cone, api = self.cone, self.highs.api
         for row, step in zip(rows.tolist(), steps.tolist(), strict=True):
             api.changeRowBounds(row, cone.row_lower[row] + step, cone.row_upper[row] + step)
-        bounds = cone.lower[columns] - down, cone.upper[columns] + up
-        api.changeColsBounds(len(columns), columns.astype(np.int32), *bounds)
+        self.highs.bound(columns, cone.lower[columns] - down, cone.upper[columns] + up)
 
     def _serves(self, shifts: Shifts, members: Indices, rows: Indices, steps: Floats) -> Flags:
         served = np.ones(len(members), dtype=bool)

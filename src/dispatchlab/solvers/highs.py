@@ -12,6 +12,7 @@ from scipy import sparse
 
 from dispatchlab.case import Floats
 from dispatchlab.deadline import checkpoint
+from dispatchlab.solvers.clock import Clock
 from dispatchlab.solvers.convexity import dual_bound
 from dispatchlab.solvers.program import INTEGRALITY_TOLERANCE, Indices, Program
 from dispatchlab.solvers.request import Ending, Outcome, Request
@@ -26,6 +27,7 @@ STATUSES: dict[Status, Ending] = {
     Status.kSolutionLimit: "stopped",
     Status.kIterationLimit: "stopped",
     Status.kObjectiveTarget: "stopped",
+    Status.kObjectiveBound: "stopped",
 }
 # HiGHS checks its clock only now and then. After this long it is left to finish on its own.
 OVERRUN_SECONDS = 1.0
@@ -81,12 +83,29 @@ class Highs:
 
     def hold(self, numbers: Indices) -> bool:
         """Append these lazy rows, keeping the basis. Say whether there were any."""
-        first, self.program = self.program.rows, self.program.holding(numbers)
-        if len(numbers):
-            rows, program = self.program.matrix[first:], self.program
-            limits = program.row_lower[first:], program.row_upper[first:]
-            self.api.addRows(len(numbers), *limits, rows.nnz, rows.indptr, rows.indices, rows.data)
+        self._grow_to(self.program.holding(numbers))
         return bool(len(numbers))
+
+    def add_rows(self, matrix: sparse.csr_array, limits: Floats) -> None:
+        self._grow_to(self.program.with_rows(matrix, limits))
+
+    def bound(self, columns: Indices, lower: Floats, upper: Floats) -> None:
+        """For the next runs. `program` keeps its own bounds."""
+        self.api.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def restart(self, basis: highspy.HighsBasis) -> None:
+        """With the program's own bounds, from a basis that may lack the latest rows."""
+        program, rows = self.program, basis.row_status
+        self.bound(np.arange(program.columns), program.lower, program.upper)
+        basis.row_status = rows + [highspy.HighsBasisStatus.kBasic] * (program.rows - len(rows))
+        self.api.setBasis(basis)
+
+    def _grow_to(self, program: Program) -> None:
+        first, self.program = self.program.rows, program
+        if count := program.rows - first:
+            rows, limits = program.matrix[first:], (program.row_lower, program.row_upper)
+            entries = rows.nnz, rows.indptr, rows.indices, rows.data
+            self.api.addRows(count, *(own[first:] for own in limits), *entries)
 
     def hold_those_beyond(self, x: Floats, margin: float = 0.0) -> bool:
         lazy = self.program.lazy
@@ -95,8 +114,13 @@ class Highs:
     def _solve_lazily(self, request: Request, options: dict[str, Any]) -> Outcome:
         """Each round's optimum is a bound, as it lacks only rows."""
         bound = -inf
-        while (outcome := self._run_once(request, **options)).x is not None:
-            if not self.hold_those_beyond(outcome.x):
+        while True:
+            outcome = self._run_once(request, **options)
+            if outcome.status == "failed" and "objective_bound" not in options:
+                # From a basis, HiGHS may fail to tell that the new rows leave no solution.
+                self.api.clearSolver()
+                outcome = self._run_once(request, **options)
+            if outcome.x is None or not self.hold_those_beyond(outcome.x):
                 break
             bound = max(bound, outcome.bound)
         return replace(outcome, bound=bound) if outcome.status == "stopped" else outcome
@@ -114,7 +138,8 @@ class Highs:
             x = outcome.x
             if is_broken := x is not None and self.hold_those_beyond(x):
                 mended = Highs(self.program.holding_integers(x))
-                x = mended.run(Request(request.clock, threads=request.threads)).x
+                clock = Clock(max(request.clock.remaining, OVERRUN_SECONDS))
+                x = mended.run(Request(clock, threads=request.threads)).x
                 self.hold(mended.program.held[len(self.program.held) :])
             points = [point for point in (x, best) if point is not None]
             best = min(points, key=program.objective, default=None)
@@ -160,6 +185,14 @@ class Highs:
             told = {k: v for k, v in request.options.items() if k != "presolve"}
             return self._run_once(replace(request, options=told), **options, presolve="off")
         return self._outcome(request, watch)
+
+    def slopes(self, is_infeasible: bool) -> Floats:
+        """After an LP that gave no point: how each column adds to its bound, or to the conflict."""
+        if is_infeasible:
+            _, has_ray, ray = self.api.getDualRay()  # type: ignore[call-arg, misc]
+            return -(self.program.matrix.T @ ray) if has_ray else np.zeros(self.program.columns)
+        reduced = np.array(self.api.getSolution().col_dual)
+        return reduced if len(reduced) else np.zeros(self.program.columns)
 
     def basic_variables(self) -> Indices:
         """Columns by their number, and then the rows' slacks, which are minus their activities."""

@@ -54,7 +54,7 @@ class Products(NamedTuple):
 
 
 class LazyRows(Protocol):
-    """Rows, matrix x ≤ limit, that are too many to write down. Each has a number once it is found."""
+    """Rows, matrix x ≤ limit, too many to write down. Each has a number once it is found."""
 
     def beyond(self, x: Floats, held: Indices, margin: float) -> Indices:
         """The worst of those not `held` that x breaks, or comes within this share of breaking."""

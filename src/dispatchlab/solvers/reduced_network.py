@@ -1,12 +1,13 @@
 """The hooks of a model that leaves out a grid, whose limits are lazy rows of its program."""
 
 import pyomo.environ as pyo
+from scipy import sparse
 
 from dispatchlab.case import Floats
 from dispatchlab.formulations.approximation import LateRows
 from dispatchlab.modelling.context import context
 from dispatchlab.solvers.compiler import Compiled
-from dispatchlab.solvers.program import Program
+from dispatchlab.solvers.program import Indices, Program
 from dispatchlab.solvers.shifts import Shifts
 
 
@@ -16,9 +17,17 @@ class ReducedNetwork(LateRows):
     """
 
     has_error = False
+    # The model's ties that carry an area's whole injection to its island's reference.
+    spokes: range
 
     def attached(self, m: pyo.Block, compiled: Compiled) -> Compiled:
         """With the lazy rows, and any columns that they need."""
+        raise NotImplementedError
+
+    def nearly_full(
+        self, program: Program, x: Floats, margin: float
+    ) -> tuple[sparse.csr_array, Floats, Indices]:
+        """The rows held that x is within this share of, with their limits and their periods."""
         raise NotImplementedError
 
     def with_binding_rows(self, program: Program, x: Floats) -> Program:

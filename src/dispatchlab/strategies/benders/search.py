@@ -23,8 +23,8 @@ from dispatchlab.solvers.request import Outcome, Request
 from dispatchlab.strategies.benders.cuts import BendersCuts, Subproblem, Unsolved
 from dispatchlab.strategies.benders.master import BendersMaster
 from dispatchlab.strategies.benders.stages import Stages, stages_of
+from dispatchlab.strategies.lp_guided.neighbourhoods import NODES_A_NEIGHBOURHOOD, WITH_A_START
 from dispatchlab.strategies.lp_guided.relaxation import fractional
-from dispatchlab.strategies.lp_guided.search import NODES_A_NEIGHBOURHOOD, WITH_A_START
 from dispatchlab.strategies.strategy import Strategy, Task
 
 DECOMPOSE_ABOVE_NONZEROS = 100_000

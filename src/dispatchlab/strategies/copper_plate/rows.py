@@ -1,4 +1,4 @@
-"""The limits as lazy rows of a plate's program, and what a MW of demand or of a limit does to them."""
+"""The limits as lazy rows of a plate's program, and what one more MW does to them."""
 
 from dataclasses import replace
 
@@ -25,6 +25,7 @@ class LineLimits(ReducedNetwork):
 
     def __init__(self, plate: Plate) -> None:
         self.plate, self.watch = plate, Watch(plate.grid)
+        self.spokes = range(len(plate.links), len(plate.case.ties))
 
     def attached(self, m: pyo.Block, compiled: Compiled) -> Compiled:
         rows = LimitRows(self.plate, self.watch, m, compiled)
@@ -45,6 +46,15 @@ class LineLimits(ReducedNetwork):
     def cost_outside(self, m: pyo.Block) -> float:
         flows = self.plate.flows(values_of(m, m.flow))
         return float(np.sum(self.watch.prices * self.watch.least_overload(flows)))
+
+    def nearly_full(
+        self, program: Program, x: Floats, margin: float
+    ) -> tuple[sparse.csr_array, Floats, Indices]:
+        rows, held = _rows_of(program), self.watch.found.only(program.held)
+        matrix, limits = rows.rows(program.held)
+        slack = rows.mw * (limits - matrix @ x)
+        near = np.flatnonzero(slack <= margin * np.abs(held.mw) + self.watch.tolerance)
+        return matrix[near], limits[near], held.period[near]
 
     def with_binding_rows(self, program: Program, x: Floats) -> Program:
         return program.holding(self.watch.binding(*_rows_of(program).state(x), program.held))
@@ -85,7 +95,7 @@ class LineLimits(ReducedNetwork):
 
 
 class LimitRows:
-    """For one program, whose last columns are the overloads. A unit of those, or of a row, is `mw`."""
+    """For one program, whose last columns are the overloads. Those and the rows count in `mw`."""
 
     def __init__(self, plate: Plate, watch: Watch, m: pyo.Block, compiled: Compiled) -> None:
         self.plate, self.watch = plate, watch

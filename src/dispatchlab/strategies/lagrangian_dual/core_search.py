@@ -10,12 +10,12 @@ from dispatchlab.solvers.highs import Highs
 from dispatchlab.solvers.master import Master
 from dispatchlab.solvers.program import Indices
 from dispatchlab.solvers.request import Outcome, Request
-from dispatchlab.strategies.lp_guided.relaxation import by_simplex
-from dispatchlab.strategies.lp_guided.search import (
+from dispatchlab.strategies.lp_guided.neighbourhoods import (
     NODES_A_NEIGHBOURHOOD,
     SMALLEST_GAIN,
     WITH_A_START,
 )
+from dispatchlab.strategies.lp_guided.relaxation import relaxed_by
 
 # Of the held units' segments that are empty or full, this many a period may still move.
 NEAR_THE_MARGIN = 30
@@ -25,7 +25,7 @@ def core_search(master: Master, request: Request) -> Outcome:
     """It ends at the request's target, if it can. The duals are those with the integers held."""
     assert master.compiled is not None
     program, m = master.compiled.program, master.model
-    relaxed = by_simplex(program.relaxed(), request)
+    relaxed = relaxed_by(Highs(program.relaxed()), request)
     x, warm = relaxed.outcome.x, relaxed.warm
     if x is None or warm is None or relaxed.reduced_costs is None:
         return replace(relaxed.outcome, x=None)

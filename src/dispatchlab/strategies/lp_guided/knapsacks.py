@@ -4,16 +4,16 @@ In each period, the committed units must have room for the reserve, and capacity
 and the demand. Both follow from the rows that are there, so the LP bound stays as it is.
 """
 
-from dataclasses import replace
-
 import numpy as np
 from scipy import sparse
 
+from dispatchlab.case import Floats
 from dispatchlab.solvers.program import Program
 from dispatchlab.strategies.lp_guided.layout import Layout
 
 
-def with_knapsacks(program: Program, layout: Layout) -> Program:
+def knapsacks(program: Program, layout: Layout) -> tuple[sparse.csr_array, Floats]:
+    """As rows ≤ limits."""
     weights = sparse.csr_array(sparse.vstack([layout.room, layout.room - layout.balance]))
     # Each sum is measured in the unit of its largest row.
     largest = abs(weights).max(axis=1).toarray().ravel()
@@ -28,9 +28,4 @@ def with_knapsacks(program: Program, layout: Layout) -> Program:
     limit -= continuous.minimum(0) @ program.upper[~program.integer]
     integers = sparse.csr_array(rows @ sparse.diags_array(program.integer.astype(float)))
     binding = np.flatnonzero(limit < 0)
-    return replace(
-        program,
-        matrix=sparse.vstack([program.matrix, integers[binding]], format="csr"),
-        row_lower=np.append(program.row_lower, np.full(len(binding), -np.inf)),
-        row_upper=np.append(program.row_upper, limit[binding]),
-    )
+    return integers[binding], limit[binding]

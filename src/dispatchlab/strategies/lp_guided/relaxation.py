@@ -28,12 +28,11 @@ def fractional(values: Floats) -> Flags:
     return np.asarray(np.abs(values - np.round(values)) > INTEGRALITY_TOLERANCE)
 
 
-def by_simplex(lp: Program, request: Request) -> Relaxed:
-    highs = Highs(lp)
-    outcome = highs.run(request)
+def relaxed_by(highs: Highs, request: Request) -> Relaxed:
+    outcome, lp = highs.run(request), highs.program
     if outcome.duals is None:
         return Relaxed(outcome)
-    return Relaxed(outcome, lp.cost - highs.program.matrix.T @ outcome.duals, warm=highs)
+    return Relaxed(outcome, lp.cost - lp.matrix.T @ outcome.duals, warm=highs)
 
 
 def dive(
@@ -50,10 +49,8 @@ def dive(
         share = np.where(open_, x[status] % 1, 0)
         top = share.max(axis=1, keepdims=True)
         units = np.argsort(-top[:, 0], kind="stable")[:units_a_step]
-        columns = status[units][(open_ & (share >= top - 1e-3))[units]].astype(np.int32)
-        highs.api.changeColsBounds(
-            len(columns), columns, np.ceil(x[columns]), program.upper[columns]
-        )
+        columns = status[units][(open_ & (share >= top - 1e-3))[units]]
+        highs.bound(columns, np.ceil(x[columns]), program.upper[columns])
         if (outcome := highs.run(request)).status != "solved" or outcome.x is None:
             break
         x = outcome.x

@@ -1,50 +1,16 @@
-"""Fix what the LP has decided, solve the rest, widen, and only then branch on everything."""
+"""The strategy: which cases it takes, and which search suits a model."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-from math import inf
-
-import numpy as np
-
-from dispatchlab.case import Floats
-from dispatchlab.case.features import (
-    DETERMINISTIC,
-    EFFICIENCY,
-    LABELS,
-    Scope,
-)
-from dispatchlab.solvers.highs import Highs
+from dispatchlab.case.features import DETERMINISTIC, EFFICIENCY, LABELS, Scope
 from dispatchlab.solvers.master import Master
-from dispatchlab.solvers.program import INTEGRALITY_TOLERANCE, Flags, Program
+from dispatchlab.solvers.reduced_network import reduced_network
 from dispatchlab.solvers.request import Outcome, Request
-from dispatchlab.strategies.lp_guided.counts import run_with_counts
-from dispatchlab.strategies.lp_guided.decomposition import by_decomposition
-from dispatchlab.strategies.lp_guided.knapsacks import with_knapsacks
-from dispatchlab.strategies.lp_guided.layout import Layout, layout_of
-from dispatchlab.strategies.lp_guided.relaxation import (
-    Relaxed,
-    by_simplex,
-    dive,
-    fractional,
-)
+from dispatchlab.strategies.lp_guided.layout import layout_of
+from dispatchlab.strategies.lp_guided.neighbourhoods import Search
+from dispatchlab.strategies.lp_guided.on_a_grid import GridSearch
+from dispatchlab.strategies.lp_guided.pockets import Pockets
 from dispatchlab.strategies.strategy import Strategy, Task
 
-SCOPE = Scope(
-    "the guided search",
-    DETERMINISTIC,
-    ignores=LABELS | EFFICIENCY,
-)
-DECOMPOSE_ABOVE_NONZEROS = 1_500_000
-NODES_A_NEIGHBOURHOOD = 20
-SMALLEST_GAIN = 2e-5
-# Periods in which every unit is set free, so that one large unit can take another's place.
-WINDOW = 16
-# These look for a first schedule, and cost more than they give once there is one.
-WITH_A_START = {
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_find_analytic_centre": False,
-}
+SCOPE = Scope("the guided search", DETERMINISTIC, ignores=LABELS | EFFICIENCY)
 
 
 def _declines(task: Task) -> str | None:
@@ -52,140 +18,14 @@ def _declines(task: Task) -> str | None:
 
 
 def guided_search(master: Master, request: Request) -> Outcome:
-    assert master.compiled is not None
-    layout = layout_of(master.model, master.compiled)
-    return _Search(master.compiled.program, layout, request).run()
-
-
-class _Search:
-    def __init__(self, program: Program, layout: Layout, request: Request) -> None:
-        self.lp, self.program = program.relaxed(), with_knapsacks(program, layout)
-        self.layout, self.request = layout, request
-        self.best: Floats | None = None
-        self.cost, self.bound, self.nodes = inf, -inf, 0
-
-    def run(self) -> Outcome:
-        relaxed = self._relaxation()
-        if relaxed.outcome.status == "infeasible":
-            return relaxed.outcome
-        self.bound = relaxed.outcome.bound
-        self.request.report(inf, self.bound)
-        if relaxed.outcome.status == "solved" and relaxed.outcome.x is not None:
-            for free, values in self._neighbourhoods(relaxed, relaxed.outcome.x):
-                self._solve_within(free, values)
-                if self._proven() or self.request.clock.expired():
-                    break
-        if self._proven():
-            return Outcome("solved", self.best, bound=self.bound, nodes=self.nodes)
-        return self._branch_and_bound(replace(relaxed, warm=None))
-
-    def _relaxation(self) -> Relaxed:
-        if self.lp.matrix.nnz > DECOMPOSE_ABOVE_NONZEROS and not self.lp.lazy:
-            relaxed = by_decomposition(self.lp, self.layout, self.request)
-            if relaxed.outcome.x is not None or self.request.clock.expired():
-                return relaxed
-        return by_simplex(self.lp, self.request)
-
-    def _neighbourhoods(self, relaxed: Relaxed, x: Floats) -> Iterator[tuple[Flags, Floats]]:
-        """Which statuses are free, and a point whose values the others keep."""
-        status = self.layout.status
-        if self.request.start is not None and not np.isnan(self.request.start[status]).any():
-            yield np.zeros(status.shape, dtype=bool), self.request.start
-            if self.request.start_was_searched:
-                return
-        undecided = fractional(x[status])
-        yield undecided, x
-        if relaxed.warm is not None:
-            dived, undecided = dive(relaxed.warm, self.program, status, x, self._for_a_while())
-            yield fractional(dived[status]), dived
-            yield fractional(x[status]) | (np.abs(dived - x)[status] > INTEGRALITY_TOLERANCE), x
-        elif relaxed.undecided is not None:
-            undecided = undecided | relaxed.undecided
-        if self.best is None or relaxed.warm is None:
-            yield undecided, x
-        for first in range(0, status.shape[1] - WINDOW // 2, WINDOW // 2):
-            if self.best is not None and status.shape[1] > WINDOW:
-                window = np.zeros(status.shape, dtype=bool)
-                window[:, first : first + WINDOW] = True
-                yield window, self.best
-
-    def _solve_within(self, free: Flags, values: Floats) -> None:
-        """The bound of a restricted problem is no bound on the whole, so it is never read."""
-        # A neighbourhood is given up once it cannot take much off the gap that is left.
-        left = 0 if self.best is None else (self.cost - self.bound) / max(abs(self.cost), 1e-9)
-        request = replace(
-            self._for_a_while(), gap=max(self.request.gap / 5, left / 3), target_bound=inf
-        )
-        restricted = self.program.fixing(self.layout.status[~free], values)
-        fits = (
-            self.best is not None
-            and (
-                np.abs(self.best - values)[self.layout.status[~free]] <= INTEGRALITY_TOLERANCE
-            ).all()
-        )
-        enough = self.bound + 0.99 * self.request.gap * abs(self.bound)
-        outcome = Highs(restricted).run(
-            replace(request, start=self.best if fits else None, report=self._report_cost),
-            objective_target=max(enough, self.request.target_cost),
-            mip_max_nodes=NODES_A_NEIGHBOURHOOD,
-            **WITH_A_START,
-        )
-        self._keep(outcome)
-
-    def _branch_and_bound(self, relaxed: Relaxed) -> Outcome:
-        program, cutoff, options = self.program, inf, {}
-        if self.best is not None and relaxed.reduced_costs is not None:
-            # A schedule that costs more than this need not be found, only bounded.
-            cutoff, options = self.cost - 0.99 * self.request.gap * abs(self.cost), WITH_A_START
-            program = self._fixed_by_reduced_costs(
-                relaxed.reduced_costs, cutoff - self.bound, self.best
-            )
-
-        def report(cost: float, bound: float) -> None:
-            self.request.report(min(cost, self.cost), max(self.bound, min(bound, cutoff)))
-
-        request = replace(self.request, start=self.best, report=report)
-        outcome = run_with_counts(program, self.lp.rows, request, **options)
-        if self.best is None:
-            return replace(outcome, bound=max(self.bound, outcome.bound))
-        self._keep(outcome)
-        bound = max(self.bound, min(outcome.bound, cutoff))
-        status = outcome.status if outcome.status in ("solved", "stopped") else "failed"
-        return Outcome(status, self.best, bound=bound, nodes=self.nodes, message=outcome.message)
-
-    def _fixed_by_reduced_costs(
-        self, reduced_costs: Floats, cutoff_slack: float, best: Floats
-    ) -> Program:
-        """Each of these integers would lift the LP over the cutoff if it left its bound."""
-        program = self.program
-        bound = np.where(reduced_costs > 0, program.lower, program.upper)
-        decided = (
-            program.integer
-            & (np.abs(reduced_costs) > cutoff_slack)
-            & (np.abs(best - bound) <= INTEGRALITY_TOLERANCE)
-        )
-        return program.fixing(decided, best)
-
-    def _keep(self, outcome: Outcome) -> None:
-        self.nodes += outcome.nodes or 0
-        if outcome.x is not None and (cost := self.program.objective(outcome.x)) < self.cost:
-            self.best, self.cost = outcome.x, cost
-            self._report_cost(cost, -inf)
-
-    def _report_cost(self, cost: float, _: float) -> None:
-        self.request.report(min(cost, self.cost), self.bound)
-
-    def _for_a_while(self) -> Request:
-        """Once there is a schedule, no step may use up the time of those after it."""
-        clock = self.request.clock
-        return replace(
-            self.request, clock=clock.part(clock.remaining / (1 if self.best is None else 4))
-        )
-
-    def _proven(self) -> bool:
-        closed = self.cost - self.bound <= self.request.gap * abs(self.cost)
-        closed |= self.cost <= self.request.target_cost
-        return self.best is not None and (closed or self.bound >= self.request.target_bound)
+    m, compiled = master.model, master.compiled
+    assert compiled is not None
+    layout = layout_of(m, compiled)
+    if (network := reduced_network(m)) is None:
+        return Search(compiled.program, layout, request).run()
+    return GridSearch(
+        compiled.program, layout, request, Pockets(m, compiled, layout, network)
+    ).run()
 
 
 LP_GUIDED = Strategy(
