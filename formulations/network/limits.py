@@ -47,6 +47,12 @@ def sides(limits: tuple[float, float]) -> dict[int, float]:
     return {way: mw for way, mw in ((1, limits[1]), (-1, -limits[0])) if isfinite(mw)}
 
 
+def members_by_tie(m: pyo.Block, name: str) -> list[tuple[int, int, Any]]:
+    """Those of a component on ties, if the model has it, each after its tie and its period."""
+    period, members = 2 if name == "soft_limit" else 1, m.component(name)
+    return [] if members is None else [(key[0], key[period], own) for key, own in members.items()]
+
+
 def emergency_sides(m: pyo.Block, ties: Iterable[int]) -> list[tuple[int, int, int]]:
     """Each tie, direction and period that has a limit after an outage."""
     every = m.case.ties

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from dispatchlab.own_process import quick_exit
-from dispatchlab.solvers import highs
+from dispatchlab.solvers import highs, highs_model
 from dispatchlab.solvers.clock import Clock
 from dispatchlab.solvers.program import Products, Program
 from dispatchlab.solvers.request import Request
@@ -20,8 +20,8 @@ weights = np.random.default_rng(0).integers(0, 100, (7, 60)).astype(float)
 sums, none = weights.sum(1) // 2, Products.none()
 columns = np.zeros(60), np.ones(60), np.ones(60, bool)
 program = Program(np.ones(60), 0.0, none, sparse.csr_array(weights), none, sums, sums, *columns)
-highs.OVERRUN_SECONDS = 0
-highs._Watch._follow_search = highs._Watch._stop_on_time = staticmethod(id)
+highs_model.OVERRUN_SECONDS = 0
+highs_model._Watch._follow_search = highs_model._Watch._stop_on_time = staticmethod(id)
 solver = highs.Highs(program)
 clock = types.SimpleNamespace(remaining=float(sys.argv[1]), expired=Clock(0.1).expired)
 request = Request(clock, threads=2, report=lambda *_, log=open("log", "w"): log)

@@ -75,7 +75,7 @@ def on_threads(*solves):
 @pytest.mark.parametrize("workers", [0, 2])
 def test_the_process_is_as_it_was(solve, workers, monkeypatch):
     # On a busy machine, HiGHS may take longer than the usual second to hear that its time is over.
-    monkeypatch.setattr("dispatchlab.solvers.highs.OVERRUN_SECONDS", 60)
+    monkeypatch.setattr("dispatchlab.solvers.highs_model.OVERRUN_SECONDS", 60)
     before = state()
     on_threads(*[solve] * workers) if workers else solve()
     assert state() == before

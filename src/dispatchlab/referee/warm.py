@@ -6,7 +6,8 @@ import numpy as np
 
 from dispatchlab.case import Floats
 from dispatchlab.deadline import checkpoint
-from dispatchlab.solvers.highs import Highs, Status
+from dispatchlab.solvers.highs import Highs
+from dispatchlab.solvers.highs_model import Status
 from dispatchlab.solvers.program import Indices, Program
 
 TOLERANCE = 1e-9

@@ -28,7 +28,7 @@ class Directions:
         """NaN for one that can be made neither way. Those of the same rows are tried together."""
         costs, alike = np.full(shifts.size, np.nan), defaultdict(list)
         shifts.rows.sort_indices()
-        starts, places = shifts.rows.indptr, shifts.rows.indices
+        starts, places = shifts.rows.indptr, shifts.rows.indices.astype(np.intp)
         for k, (first, last) in enumerate(pairwise(starts.tolist())):
             alike[places[first:last].tobytes()].append(k)
         for left in map(np.array, alike.values()):
@@ -91,9 +91,8 @@ class Directions:
         down: Floats | float,
         up: Floats | float,
     ) -> None:
-        cone, api = self.cone, self.highs.api
-        for row, step in zip(rows.tolist(), steps.tolist(), strict=True):
-            api.changeRowBounds(row, cone.row_lower[row] + step, cone.row_upper[row] + step)
+        cone = self.cone
+        self.highs.limit(rows, cone.row_lower[rows] + steps, cone.row_upper[rows] + steps)
         self.highs.bound(columns, cone.lower[columns] - down, cone.upper[columns] + up)
 
     def _serves(self, shifts: Shifts, members: Indices, rows: Indices, steps: Floats) -> Flags:

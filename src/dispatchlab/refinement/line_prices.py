@@ -1,12 +1,11 @@
 """What one more MW of a tie's limits does to a compiled model."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
-from dispatchlab.formulations.network.limits import hard_range, tie_table
+from dispatchlab.formulations.network.limits import hard_range, members_by_tie, tie_table
 from dispatchlab.solvers.compiler import Compiled, orientation
 from dispatchlab.solvers.shifts import Entries, Shifts
 
@@ -24,22 +23,16 @@ def limit_shifts(m: pyo.Block, compiled: Compiled) -> Shifts:
 
     # A bound on the far side of 0 is a forced flow, and one that a user has set is theirs.
     low, high = tie_table(case, ties, hard_range).reshape(2, -1)
-    which, columns, steps = map(np.asarray, on_columns(list(_members(m, "flow", 1))))
+    which, columns, steps = map(np.asarray, on_columns(members_by_tie(m, "flow")))
     is_free = (columns >= 0) & np.repeat([tie.in_service for tie in case.ties], periods)[which]
     is_high = is_free & (high[which] >= 0) & (program.upper[columns] == high[which] * steps)
     is_low = is_free & (low[which] <= 0) & (program.lower[columns] == low[which] * steps)
     upper, lower = ((which, columns, steps * own) for own in (is_high, is_low))
-    after_an_outage = on_columns(list(_members(m, "outage_excess", 1)))
+    after_an_outage = on_columns(members_by_tie(m, "outage_excess"))
 
-    limits = [*_members(m, "soft_limit", 2), *_members(m, "sent_limit", 1)]
+    limits = [*members_by_tie(m, "soft_limit"), *members_by_tie(m, "sent_limit")]
     rows = compiled.rows_of(row for _, _, row in limits)
     signs = [orientation(row) for _, _, row in limits] / compiled.scale.rows[rows]
     on_rows = [k * periods + t - 1 for k, t, _ in limits], rows, signs
     shifts = Shifts.of(program, len(ties) * periods, on_rows, upper, lower)
     return shifts.plus(Shifts.of(program, shifts.size, upper=after_an_outage))
-
-
-def _members(m: pyo.Block, name: str, period: int) -> Iterator[tuple[int, int, Any]]:
-    """Each with its tie, which starts its index, and its period, which is at this place in it."""
-    if (component := m.component(name)) is not None:
-        yield from ((key[0], key[period], own) for key, own in component.items())

@@ -310,6 +310,8 @@ class Refinement:
                 master.load(x)
                 self._consider(None)
                 self._interim, self._is_loaded = self.best, False
+                if not self._verifying_seconds:  # The last schedule will take as long.
+                    clock.seconds -= min(perf_counter() - started, 0.1 * clock.remaining)
                 self._verifying_seconds += perf_counter() - started
 
         # Loading, pricing and verifying take about as long as compiling did.

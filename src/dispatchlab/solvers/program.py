@@ -126,23 +126,19 @@ class Program:
 
     def with_rows(self, matrix: sparse.csr_array, limits: Floats) -> Self:
         """With matrix x ≤ limits below its own rows. The matrix may lack the last columns."""
-        wide = sparse.csr_array(
-            (matrix.data, matrix.indices, matrix.indptr), (len(limits), self.columns)
-        )
         return replace(
             self,
-            matrix=sparse.vstack([self.matrix, wide], format="csr"),
+            matrix=sparse.vstack([self.matrix, _widened(matrix, self.columns)], format="csr"),
             row_lower=np.append(self.row_lower, np.full(len(limits), -np.inf)),
             row_upper=np.append(self.row_upper, limits),
         )
 
     def with_slacks(self, cost: Floats) -> Self:
         """With a column for each cost, which is at least 0, and in no row yet."""
-        matrix, zeros = self.matrix.copy(), np.zeros(len(cost))
-        matrix.resize((self.rows, self.columns + len(cost)))
+        zeros = np.zeros(len(cost))
         return replace(
             self,
-            matrix=matrix,
+            matrix=_widened(self.matrix, self.columns + len(cost)),
             cost=np.append(self.cost, cost),
             lower=np.append(self.lower, zeros),
             upper=np.append(self.upper, zeros + np.inf),
@@ -181,3 +177,8 @@ class Program:
         held = self.fixing(self.integer, x).relaxed()
         squares, slopes = self.squares.apart_from(self.integer, held.lower, 1)
         return replace(held, squares=squares, cost=self.cost + slopes.toarray()[0])
+
+
+def _widened(matrix: sparse.csr_array, columns: int) -> sparse.csr_array:
+    entries = matrix.data, matrix.indices, matrix.indptr
+    return sparse.csr_array(entries, (matrix.shape[0], columns))

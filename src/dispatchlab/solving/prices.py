@@ -1,7 +1,6 @@
 """The three kinds of price for a verified schedule. Each is None if it is not found in time."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -10,14 +9,13 @@ from dispatchlab.case.price_table import PriceTable
 from dispatchlab.case.reserves import SPINNING, has_products
 from dispatchlab.deadline import OutOfTime
 from dispatchlab.formulations.formulation import Formulation
-from dispatchlab.modelling.building import model_of
 from dispatchlab.options import SMALLEST_GAP
 from dispatchlab.refinement.loop import Refinement
 from dispatchlab.refinement.prices import prices_of
 from dispatchlab.refinement.redispatch import for_pricing, with_grace
 from dispatchlab.solvers.request import Request
+from dispatchlab.strategies.copper_plate.strategy import quickest
 from dispatchlab.strategies.lagrangian_dual.dual import AT_THE_MAXIMUM, Dual
-from dispatchlab.verify import audit
 
 # Prices that the time limit leaves further from the maximum say little of the hull's.
 NEAR_ENOUGH = 1e-4
@@ -67,6 +65,7 @@ def hull_prices(dual: Dual, request: Request) -> PriceTable | None:
 def _loop(case: Case, formulation: Formulation, request: Request) -> Refinement | None:
     try:
         with request.clock.abortable():
-            return Refinement(model_of(case, formulation), request, partial(audit, case))
+            model = quickest(case, formulation)
+            return Refinement(model.m, request, model.judge(case))
     except OutOfTime:
         return None

@@ -7,7 +7,7 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
-from dispatchlab.case import Case, Schedule
+from dispatchlab.case import Case
 from dispatchlab.deadline import OutOfTime
 from dispatchlab.formulations.selection import only_as_needed
 from dispatchlab.options import Options
@@ -20,7 +20,7 @@ from dispatchlab.solving.diagnosis.elastic import diagnose
 from dispatchlab.solving.diagnosis.evident import evident_causes
 from dispatchlab.solving.diagnosis.feasibility import any_schedule
 from dispatchlab.strategies.strategy import Build
-from dispatchlab.verify import Audit, audit
+from dispatchlab.verify import audit
 
 UNBUILT = "The time ended while the model was being built."
 
@@ -53,19 +53,15 @@ class CaseProblem:
         case, clock, started = self.case, trace.clock, trace.clock.elapsed
         try:
             with clock.abortable(), PauseGC():
-                m, from_case, to_case = build(case, self.formulation)
+                model = build(case, self.formulation)
         except OutOfTime:
             seconds = clock.elapsed - started
             return Attempt(self.formulation, "stopped", UNBUILT, build_seconds=seconds)
-        self.restrict(m)
+        self.restrict(model.m)
         start = known.schedule or self.options.start
-        options = replace(self.options, start=start and from_case(start))
+        options = replace(self.options, start=start and model.from_case(start))
         seconds = clock.elapsed - started
-
-        def judge(schedule: Schedule) -> Audit:
-            return audit(case, to_case(schedule))
-
-        found = attempt(m, judge, options, retry, trace, True, known, search)
+        found = attempt(model.m, model.judge(case), options, retry, trace, True, known, search)
         return replace(found, build_seconds=seconds)
 
     def restrict(self, m: pyo.Block) -> None:

@@ -14,7 +14,7 @@ from dispatchlab.case.magnitudes import magnitudes
 from dispatchlab.formulations.formulation import Formulation
 from dispatchlab.modelling.building import model_of
 from dispatchlab.options import Options
-from dispatchlab.refinement.attempt import Attempt, WarmStart
+from dispatchlab.refinement.attempt import Attempt, Judge, WarmStart
 from dispatchlab.refinement.loop import Search
 from dispatchlab.refinement.redispatch import with_grace
 from dispatchlab.refinement.trace import Trace
@@ -84,6 +84,10 @@ class Model(NamedTuple):
     m: pyo.Block
     from_case: Callable[[Schedule], Schedule] = lambda schedule: schedule
     to_case: Callable[[Schedule], Schedule] = lambda schedule: schedule
+
+    def judge(self, case: Case) -> Judge:
+        """What verifies its schedules as those of the case."""
+        return lambda schedule: audit(case, self.to_case(schedule))
 
     def within(
         self, from_case: Callable[[Schedule], Schedule], to_case: Callable[[Schedule], Schedule]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
+from dataclasses import fields
 from math import inf
 
 from dispatchlab.case.device_kind import AnyCase
@@ -84,7 +84,8 @@ def _members(table: Table, column: str) -> dict[str, list[int]]:
 
 
 def tie_rows(case: AnyCase) -> Iterator[Record]:
-    return (_stated(asdict(tie)) for tie in case.ties)
+    names = [column.name for column in fields(Tie)]
+    return (_stated({name: getattr(tie, name) for name in names}) for tie in case.ties)
 
 
 def contingency_rows(case: AnyCase) -> Iterator[Record]:

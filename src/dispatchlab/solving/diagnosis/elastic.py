@@ -9,10 +9,12 @@ from functools import partial
 
 import pyomo.environ as pyo
 
-from dispatchlab.case import Case
+from dispatchlab.case import Case, Tie
+from dispatchlab.case.devices import in_each_period
 from dispatchlab.case.magnitudes import magnitudes
 from dispatchlab.deadline import OutOfTime
-from dispatchlab.formulations.formulation import Choice
+from dispatchlab.formulations.formulation import Choice, Formulation
+from dispatchlab.formulations.network.limits import TIE_LIMITS
 from dispatchlab.modelling.changes import added_constraints
 from dispatchlab.modelling.context import BALANCE, Role, context
 from dispatchlab.refinement.loop import Refinement
@@ -21,9 +23,15 @@ from dispatchlab.solvers.request import Request
 from dispatchlab.solving.diagnosis.evident import evident_causes
 from dispatchlab.solving.diagnosis.feasibility import model_without_costs
 from dispatchlab.solving.diagnosis.scenarios import scenario_causes
-from dispatchlab.verify import Audit, audit
+from dispatchlab.strategies.copper_plate.strategy import is_large_grid, objection, quickest
+from dispatchlab.strategies.lp_guided.search import guided_search
+from dispatchlab.strategies.strategy import Model, as_stated
+from dispatchlab.verify import Audit
 
 MOST_SENTENCES = 12
+EASING = "; easing {} would give a schedule"
+# Any schedule shows where a grid is short, and the nearest could take hours to prove.
+GAP, GAP_ON_A_GRID = 1e-4, 0.2
 # Each rule has rows of its own in these components, so that one can give while the rest hold.
 SEPARATE_ROWS: dict[str, Choice] = {
     "limits": "simple",
@@ -42,11 +50,16 @@ def diagnose(case: Case, clock: Clock) -> tuple[str, ...]:
         return scenario_causes(case, clock, diagnose)
     sentences: tuple[str, ...] = ()
     try:
+        if is_large_grid(case):
+            # They are the usual cause, and on such a grid the others take long to try.
+            nearest = _nearest(case, [TIE_LIMITS], clock)
+            if sentences := _shortened(list(_broken(nearest, EASING.format(TIE_LIMITS)))):
+                return sentences
         labels = _labels(case, clock)
         is_within_tolerance = False
         for label in labels:
             nearest = _nearest(case, [label], clock)
-            cure = ", at best" if label == BALANCE else f"; easing {label} would give a schedule"
+            cure = ", at best" if label == BALANCE else EASING.format(label)
             sentences += _shortened(list(_broken(nearest, cure)))
             is_within_tolerance |= nearest is not None and not nearest.violations
         if not sentences and not is_within_tolerance:
@@ -71,13 +84,29 @@ def blame_changes(m: pyo.Block) -> tuple[str, ...]:
     return (f"the case has a schedule, so the changes to the model rule it out{added}",)
 
 
-def _model(case: Case, clock: Clock) -> pyo.ConcreteModel:
-    return model_without_costs(case, SEPARATE_ROWS if case.problem == "commitment" else {}, clock)
+def _model(case: Case, labels: Collection[str], clock: Clock) -> Model:
+    slots = SEPARATE_ROWS if case.problem == "commitment" else {}
+    return model_without_costs(case, slots, clock, partial(_ready_to_ease, labels))
+
+
+def _ready_to_ease(labels: Collection[str], case: Case, formulation: Formulation) -> Model:
+    """On a copper plate a line's limit is no Pyomo row, and is eased by a price of 1."""
+    if objection(case, formulation) or case.interfaces:
+        return as_stated(case, formulation)
+    if TIE_LIMITS in labels:
+        case = replace(case, ties=tuple(map(_eased, case.ties)))
+    return quickest(case, formulation, every_area=BALANCE in labels)
+
+
+def _eased(tie: Tie) -> Tie:
+    is_forced = any(now.forced_flow for now in in_each_period(tie))
+    is_hard = tie.is_line and tie.overload_price is None and not is_forced
+    return replace(tie, overload_price=1.0) if is_hard else tie
 
 
 def _labels(case: Case, clock: Clock) -> list[str]:
     """The kinds of rule that this case has, those of the whole system first."""
-    m = _model(case, clock)
+    m = _model(case, (), clock).m
     rules = [rule for role in Role for rule in context(m).rules_in(role)]
     labels = dict.fromkeys(rule.label for rule in rules if rule.label and rule.members(m))
     return [*labels, *([ZONES] if any(unit.zones for unit in case.units.values()) else [])]
@@ -88,10 +117,12 @@ def _nearest(case: Case, labels: Collection[str], clock: Clock) -> Audit | None:
     units = case.units
     if ZONES in labels:
         units = {g: replace(unit, zones=()) for g, unit in units.items()}
-    m = _model(replace(case, units=units), clock)
-    _make_elastic(m, labels)
-    request = Request(clock.part(clock.remaining / 2), gap=1e-4)
-    loop = Refinement(m, request, partial(audit, case), minimises_cost=False)
+    model = _model(replace(case, units=units), labels, clock)
+    _make_elastic(model.m, labels)
+    is_guided = case.problem == "commitment" and is_large_grid(case) and labels == [TIE_LIMITS]
+    request = Request(clock.part(clock.remaining / 2), GAP_ON_A_GRID if is_guided else GAP)
+    search = guided_search if is_guided else None
+    loop = Refinement(model.m, request, model.judge(case), minimises_cost=False, search=search)
     loop.prove()
     return None if loop.best is None or loop.ended.status == "infeasible" else loop.best.audit
 

@@ -1,7 +1,7 @@
 """The limits of lines and interfaces that have been found to matter, and the search for more."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -33,8 +33,8 @@ class Limits(NamedTuple):
     weights: sparse.csr_array
 
     def only(self, kept: Indices) -> "Limits":
-        key, element, period, mw = (column[kept] for column in self[:4])
-        return Limits(key, element, period, mw, self.weights[kept])
+        columns: list[Any] = list(self)
+        return Limits(*(column[kept] for column in columns))
 
     def excess(self, flows: Floats) -> Floats:
         row = np.repeat(np.arange(len(self.mw)), np.diff(self.weights.indptr))

@@ -24,6 +24,8 @@ class Plate:
         links = [whole.ties[k] for k in self.links]
         active = {source.area for source in sources(whole).values()} | set(grid.references)
         active |= {end for tie in links for end in (tie.from_area, tie.to_area)}
+        # A product without areas would be for all.
+        active.update(own.areas[0] for own in whole.reserves.values() if own.areas)
         every_area |= whole.shed_price is not None or whole.surplus_price is not None
         is_kept = np.array([every_area or area in active for area in areas])
         self.kept = np.flatnonzero(is_kept)
@@ -36,6 +38,10 @@ class Plate:
             whole,
             demand={areas[a]: tuple(demand[a].tolist()) for a in self.kept.tolist()},
             ties=(*(replace(tie, name=None) for tie in links), *spokes),
+            reserves={
+                p: replace(own, areas=tuple(a for a in own.areas if a in active))
+                for p, own in whole.reserves.items()
+            },
             interfaces={},
             contingencies={},
             positions={},

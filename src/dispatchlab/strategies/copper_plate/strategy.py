@@ -10,7 +10,7 @@ from dispatchlab.formulations.formulation import Formulation
 from dispatchlab.options import Options
 from dispatchlab.strategies.copper_plate.plate import Plate
 from dispatchlab.strategies.copper_plate.rows import LineLimits
-from dispatchlab.strategies.strategy import Build, Model, Strategy, Task
+from dispatchlab.strategies.strategy import Build, Model, Strategy, Task, as_stated
 
 SCOPE = Scope(
     "the copper plate",
@@ -68,6 +68,13 @@ def on_a_plate(
     name = formulation.name.replace("angle", "ptdf")
     model.m.formulation = replace(formulation, name=name, network="ptdf")
     return model.within(lambda schedule: replace(schedule, flows=None), plate.to_whole)
+
+
+def quickest(case: Case, formulation: Formulation, every_area: bool = False) -> Model:
+    """For work beside a solve, whose answer is the same under every network."""
+    if objection(case, formulation):
+        return as_stated(case, formulation)
+    return on_a_plate(as_stated, case, formulation, every_area)
 
 
 COPPER_PLATE = Strategy(

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from dispatchlab.case import Floats
 from dispatchlab.solvers.convexity import dual_bound
-from dispatchlab.solvers.highs import PRIMAL_SIMPLEX
+from dispatchlab.solvers.highs_model import PRIMAL_SIMPLEX
 from dispatchlab.solvers.program import Flags, Indices
 from dispatchlab.solvers.request import Request
 from dispatchlab.strategies.boxstep import BoxedLP

@@ -16,7 +16,8 @@ from scipy.sparse.csgraph import connected_components
 
 from dispatchlab.case import Floats
 from dispatchlab.solvers.convexity import dual_bound
-from dispatchlab.solvers.highs import PRIMAL_SIMPLEX, Highs
+from dispatchlab.solvers.highs import Highs
+from dispatchlab.solvers.highs_model import PRIMAL_SIMPLEX
 from dispatchlab.solvers.program import INTEGRALITY_TOLERANCE, Program
 from dispatchlab.solvers.request import Outcome, Request
 from dispatchlab.strategies.boxstep import BoxedLP, next_box

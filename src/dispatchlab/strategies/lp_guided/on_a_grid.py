@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
+from scipy import ndimage, sparse
 
 from dispatchlab.case import Floats
 from dispatchlab.solvers.highs import Highs
-from dispatchlab.solvers.program import INTEGRALITY_TOLERANCE, Flags, Program
+from dispatchlab.solvers.program import INTEGRALITY_TOLERANCE, Flags, Indices, Program
 from dispatchlab.solvers.request import Outcome, Request
 from dispatchlab.strategies.lp_guided.diving import Dive, Rule, largest, surest
 from dispatchlab.strategies.lp_guided.layout import Layout
@@ -41,7 +41,16 @@ class GridSearch(Search):
         self.pockets, self.integer, self.highs = pockets, program.integer, Highs(self.lp)
 
     def relaxation(self) -> Relaxed:
-        return relaxed_by(self.highs, self.request)
+        """The periods on their own find nearly all the limits, at a tenth of the cost a round."""
+        lp, linking = self.lp, self._rows_across_periods()
+        self.highs.limit(linking, np.full(len(linking), -np.inf), np.full(len(linking), np.inf))
+        apart = self.highs.run(self.request)
+        self.request.report(np.inf, apart.bound)
+        self.highs.limit(linking, lp.row_lower[linking], lp.row_upper[linking])
+        whole = relaxed_by(self.highs, self.request)
+        if whole.outcome.status == "stopped":
+            return Relaxed(replace(whole.outcome, bound=max(whole.outcome.bound, apart.bound)))
+        return whole
 
     def neighbourhoods(self, relaxed: Relaxed, x: Floats) -> Iterator[tuple[Flags, Floats]]:
         status, start = self.layout.status, self.request.start
@@ -75,6 +84,13 @@ class GridSearch(Search):
         far = self.pockets.above[:, ~is_near]
         lower[far] = upper[far] = np.clip(values[far], lower[far], upper[far])
         return replace(program, lower=lower, upper=upper)
+
+    def _rows_across_periods(self) -> Indices:
+        columns = np.vstack([self.pockets.on, self.pockets.above])
+        periods = np.tile(np.arange(columns.shape[1]), len(columns))
+        marks = np.ones(columns.size), (columns.ravel(), periods)
+        touched = abs(self.lp.matrix) @ sparse.csr_array(marks, (self.lp.columns, columns.shape[1]))
+        return np.flatnonzero(np.diff(touched.indptr) > 1)
 
     def _tightened(self, x: Floats, rounds: int) -> Floats:
         """The LP's optimum after rounds of cuts, which raise the bound."""

@@ -83,7 +83,7 @@ class Pockets:
             z=x[on],
             p=x[above],
             y=x[others] - least,
-            count=program.upper[on],
+            machines=program.upper[on],
             span=self.span[:, t],
             reach=program.upper[others] - least,
         )

@@ -27,7 +27,7 @@ CUTS_A_PERIOD = 8
 class Period(NamedTuple):
     """Its rows are on · z + above · p + other · y + slack = limit, at the LP's z, p, y and slack.
 
-    Each z is a whole number up to `count`, 0 ≤ p ≤ span z, and 0 ≤ y ≤ `reach`. The slacks are at
+    Each z is a whole number up to `machines`, 0 ≤ p ≤ span z, and 0 ≤ y ≤ `reach`. Slacks are at
     least 0, and are 0 in the rows that are `equations`.
     """
 
@@ -39,7 +39,7 @@ class Period(NamedTuple):
     z: Floats
     p: Floats
     y: Floats
-    count: Floats
+    machines: Floats
     span: Floats
     reach: Floats
 
@@ -54,7 +54,7 @@ def rounding_cuts(period: Period) -> tuple[sparse.csr_array, Floats]:
     weights, targets = _sums(period)
     cuts, limits = _rounded(period, weights, targets)
     point = np.concatenate([period.z, period.p, period.y])
-    most = np.concatenate([period.count, period.span * period.count, period.reach])
+    most = np.concatenate([period.machines, period.span * period.machines, period.reach])
     sizes = np.concatenate([np.ones(len(period.z)), period.span, _sizes_of_others(period)])
     length = np.maximum(np.linalg.norm(cuts * sizes, axis=1), 1e-9)
     depth, chosen = (cuts @ point - limits) / length, list[int]()
@@ -72,7 +72,7 @@ def rounding_cuts(period: Period) -> tuple[sparse.csr_array, Floats]:
 
 
 def _sizes_of_others(period: Period) -> Floats:
-    return np.minimum(period.reach, period.span.max())
+    return np.minimum(period.reach, float(period.span.max()))
 
 
 def _sums(period: Period) -> tuple[Floats, np.ndarray]:
@@ -100,7 +100,7 @@ def _sums(period: Period) -> tuple[Floats, np.ndarray]:
 
 def _rounded(period: Period, weights: Floats, targets: np.ndarray) -> tuple[Floats, Floats]:
     """Each sum, with every variable measured from its nearer bound, divided and rounded."""
-    z, p, span, count = period.z, period.p, period.span, period.count
+    z, p, span, count = period.z, period.p, period.span, period.machines
     above, other = weights @ period.above, weights @ period.other
     lead = 2 * p - span * z
     is_full = (lead > 1e-6) | ((lead >= -1e-6) & (above < 0))
