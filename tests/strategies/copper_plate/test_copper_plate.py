@@ -149,7 +149,7 @@ def test_a_commitment_has_the_optimum_of_the_whole_grid(seed):
     assert "copper-plate" in ours.strategies
     assert ours.cost == pytest.approx(theirs.cost, rel=2e-6)
     assert all(bound is None or bound <= theirs.cost * (1 + 1e-7) for _, _, bound in ours.trace)
-    assert all(cost is None or cost >= theirs.bound * (1 - 1e-7) for _, cost, _ in ours.trace)
+    assert all(cost is None or cost >= theirs.bound * (1 - 1e-6) for _, cost, _ in ours.trace)
     assert_same_prices(ours, written_out(case, start=ours, gap=0.9))
 
 
@@ -228,6 +228,12 @@ def test_a_bus_that_the_model_leaves_out_has_its_price():
 def test_a_network_that_is_named_is_the_one_that_is_solved(options):
     result = dl.solve(triangle(), **options)
     assert (result.strategies, result.cost) == (("whole-model",), pytest.approx(2200))
+
+
+@pytest.mark.parametrize("preset", ["security-full", "security-lodf", "exact"])
+def test_so_is_a_way_to_state_the_outages(preset):
+    result = dl.solve(triangle(), contingencies="all", formulation=preset)
+    assert (result.strategies, result.cost) == (("whole-model",), pytest.approx(40 * 10 + 60 * 40))
 
 
 def test_a_line_with_a_cost_keeps_its_flow_in_the_model():

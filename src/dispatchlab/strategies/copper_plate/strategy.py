@@ -7,6 +7,7 @@ from dispatchlab.case.devices import in_each_period
 from dispatchlab.case.features import CARRIERS, DETERMINISTIC, EFFICIENCY, LABELS, Scope, named
 from dispatchlab.case.outages import outages
 from dispatchlab.formulations.formulation import Formulation
+from dispatchlab.formulations.presets import PRESETS
 from dispatchlab.options import Options
 from dispatchlab.strategies.copper_plate.plate import Plate
 from dispatchlab.strategies.copper_plate.rows import LineLimits
@@ -54,8 +55,8 @@ def _declines(task: Task) -> str | None:
 def _names_a_network(options: Options) -> bool:
     given = options.formulation
     slots = {slot for slot, choice in (options.slots or {}).items() if choice is not None}
-    slots |= set(given.choices() if isinstance(given, Formulation) else ())
-    return given in ("angle", "ptdf") or bool(slots & GRID_SLOTS)
+    given = PRESETS[given].formulation if isinstance(given, str) else given
+    return not GRID_SLOTS.isdisjoint([*slots, *(given.choices() if given else ())])
 
 
 def on_a_plate(
