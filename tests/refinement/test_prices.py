@@ -131,5 +131,5 @@ def test_on_a_meshed_grid_only_the_prices_in_doubt_take_an_lp(monkeypatch):
         Tie(*ends, reactance=0.1) for ends in ("ab", "bc")
     ]
     case = Case(units=units, demand={"a": (0,), "b": (0,), "c": (200,)}, ties=ties)
-    monkeypatch.setattr(marginal, "_Directions", None)
+    monkeypatch.setattr(marginal, "Directions", None)
     assert dl.solve(case).prices.loc[1].tolist() == pytest.approx([10, 25, 40])

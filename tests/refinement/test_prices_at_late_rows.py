@@ -95,7 +95,7 @@ def test_prices_that_the_time_leaves_in_doubt_are_not_given(monkeypatch):
     def too_late(directions, *shift):
         directions.request.clock.interrupted = True
 
-    monkeypatch.setattr(marginal._Directions, "derivative", too_late)
+    monkeypatch.setattr(marginal.Directions, "derivatives", too_late)
     result = dl.solve(two_lines(limit=50))
     assert (result.cost, result.prices) == (pytest.approx(1200), None)
     assert result.notes[-1].startswith("There are no prices")

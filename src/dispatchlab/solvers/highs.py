@@ -99,8 +99,9 @@ class Highs(HighsModel):
             x = self._mended(outcome.x, request) if is_broken else outcome.x
             best = min((p for p in (x, best) if p is not None), key=program.objective, default=None)
             cost = inf if best is None else program.objective(best)
+            is_on_target = cost <= request.target_cost or bound >= request.target_bound
             is_enough = best is not None and (
-                cost - bound <= request.gap * abs(cost) or cost <= request.target_cost
+                is_on_target or cost - bound <= request.gap * abs(cost)
             )
             if is_enough or not (is_broken and outcome.status == "solved"):
                 status = "solved" if is_enough else outcome.status
