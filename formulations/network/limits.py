@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 
 from dispatchlab.case import Case, Floats, Tie
 from dispatchlab.case.devices import in_each_period
+from dispatchlab.case.outages import outages
 
 TIE_LIMITS = "the tie limits"
 
@@ -48,9 +49,21 @@ def sides(limits: tuple[float, float]) -> dict[int, float]:
 
 
 def members_by_tie(m: pyo.Block, name: str) -> list[tuple[int, int, Any]]:
-    """Those of a component on ties, if the model has it, each after its tie and its period."""
-    period, members = 2 if name == "soft_limit" else 1, m.component(name)
-    return [] if members is None else [(key[0], key[period], own) for key, own in members.items()]
+    """Those of a component on ties, each after its tie and its period.
+
+    Where the case has no use for the component, the name may be a user's.
+    """
+    case = m.case
+    is_ours = {
+        "flow": True,
+        "soft_limit": any(map(is_soft, case.ties)),
+        "sent_limit": case.has_lossy_ties,
+        "outage_excess": bool(outages(case).kept),
+    }
+    if not is_ours[name] or (members := m.component(name)) is None:
+        return []
+    period = 2 if name == "soft_limit" else 1
+    return [(key[0], key[period], own) for key, own in members.items()]
 
 
 def emergency_sides(m: pyo.Block, ties: Iterable[int]) -> list[tuple[int, int, int]]:

@@ -133,3 +133,9 @@ def test_on_a_meshed_grid_only_the_prices_in_doubt_take_an_lp(monkeypatch):
     case = Case(units=units, demand={"a": (0,), "b": (0,), "c": (200,)}, ties=ties)
     monkeypatch.setattr(marginal, "Directions", None)
     assert dl.solve(case).prices.loc[1].tolist() == pytest.approx([10, 25, 40])
+
+
+def test_a_row_of_a_users_may_have_a_name_that_the_case_leaves_free():
+    m = dl.build("area2")
+    m.soft_limit = pyo.Constraint(expr=sum(m.output.values()) >= 0)
+    assert dl.solve(m).line_prices.equals(dl.solve("area2").line_prices)

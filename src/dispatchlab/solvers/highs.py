@@ -110,7 +110,9 @@ class Highs(HighsModel):
 
     def _mended(self, x: Floats | None, request: Request) -> Floats | None:
         assert x is not None
-        clock = Clock(max(request.clock.remaining, MENDING_SECONDS))
+        clock = (
+            request.clock if request.clock.remaining > MENDING_SECONDS else Clock(MENDING_SECONDS)
+        )
         mended = Highs(self.program.holding_integers(x)).run(
             Request(clock, threads=request.threads)
         )
