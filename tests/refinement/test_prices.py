@@ -125,14 +125,24 @@ def test_a_maximised_cost_has_its_own_derivative_for_a_price():
 
 
 def test_on_a_meshed_grid_only_the_prices_in_doubt_take_an_lp(monkeypatch):
-    """Two like circuits bind together, so their own duals are not unique, but the prices are."""
+    """Two like circuits bind together, so their own duals are not unique, but the buses' are."""
     units = {"A": Unit((Segment(0, 500, c1=10),), "a"), "C": Unit((Segment(0, 500, c1=40),), "c")}
     ties = [Tie("a", "c", 30, reactance=0.2)] * 2 + [
         Tie(*ends, reactance=0.1) for ends in ("ab", "bc")
     ]
     case = Case(units=units, demand={"a": (0,), "b": (0,), "c": (200,)}, ties=ties)
-    monkeypatch.setattr(marginal, "Directions", None)
-    assert dl.solve(case).prices.loc[1].tolist() == pytest.approx([10, 25, 40])
+    by_lp, derivatives = [], marginal.Directions.derivatives
+
+    def counted(directions, shifts):
+        by_lp.append((shifts.size, shifts.rows.nnz))
+        return derivatives(directions, shifts)
+
+    monkeypatch.setattr(marginal.Directions, "derivatives", counted)
+    result = dl.solve(case)
+    assert result.prices.loc[1].tolist() == pytest.approx([10, 25, 40])
+    assert result.line_prices.loc[1].tolist() == pytest.approx([0, 0])
+    # Those of the two limits, which are bounds of the flows and move no row.
+    assert by_lp == [(2, 0)]
 
 
 def test_a_row_of_a_users_may_have_a_name_that_the_case_leaves_free():
