@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NoReturn, Self
 
 import numpy as np
 from scipy import sparse
@@ -10,10 +10,13 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from dispatchlab.case import Case, Floats
-from dispatchlab.errors import UnsupportedError
+from dispatchlab.case.network_rules import tie_names
+from dispatchlab.errors import InputError, UnsupportedError
 
 # 160 MB. A larger grid's other factors are worked out again each time.
 FACTORS_KEPT = 20_000_000
+# The MW on a line for a MW elsewhere, beyond which reactances have cancelled but for rounding.
+ABSURD = 1e9
 
 
 class Grid:
@@ -40,6 +43,8 @@ class Grid:
         self.reference_of = np.unique(labels, return_index=True)[1][labels]
         self.others = np.flatnonzero(self.reference_of != np.arange(len(areas)))
         self._outage_factors: dict[tuple[tuple[int, ...], ...], Floats] = {}
+        if (self.reactance < 0).any():
+            self._refuse_cancelling_loops()
 
     def __deepcopy__(self, memo: object) -> Self:
         return self
@@ -49,21 +54,46 @@ class Grid:
         kept = {name: value for name, value in vars(self).items() if name != "_factors"}
         return kept | {"_outage_factors": {}}
 
+    @property
+    def has_shorted_loop(self) -> bool:
+        """Whether lines of reactance 0 form a loop, around which any flow may go."""
+        touches = abs(self.incidence[np.flatnonzero(self.reactance == 0)])
+        parts = connected_components(touches.T @ touches)[0]
+        return bool(touches.shape[0] > touches.shape[1] - parts)
+
     @cached_property
     def _factors(self) -> Any:
-        """Of the equations reactance × flow − Δangle = −shift and Σ flows out = injection."""
-        incidence = self.incidence[:, self.others]
-        rows: list[list[Any]] = [
-            [sparse.diags_array(self.reactance), -incidence],
-            [incidence.T, None],
-        ]
-        try:
-            return splu(sparse.block_array(rows, format="csc"), relax=1, panel_size=1)
-        except RuntimeError:
+        if self.has_shorted_loop:
             raise UnsupportedError(
-                "the reactances around a loop sum to zero, so injections do not determine the "
-                "flows: use the angle formulation, with security=full for any contingencies"
-            ) from None
+                "lines of reactance 0 form a loop, so injections do not determine the flows: give "
+                "one a reactance, or use the angle formulation, with security=full for any "
+                "contingencies"
+            )
+        return self._factorised(self.reactance)
+
+    def _factorised(self, reactance: Floats) -> Any:
+        """The equations reactance × flow − Δangle = −shift and Σ flows out = injection."""
+        incidence = self.incidence[:, self.others]
+        rows: list[list[Any]] = [[sparse.diags_array(reactance), -incidence], [incidence.T, None]]
+        return splu(sparse.block_array(rows, format="csc"), relax=1, panel_size=1)
+
+    def _refuse_cancelling_loops(self) -> None:
+        """With each reactance a hair off, such a loop carries an absurd flow for any injections."""
+        random = np.random.default_rng(0)
+        nudged = self.reactance * random.uniform(1, 1 + 1e-13, len(self.lines))
+        factors = self._factorised(np.where(nudged == 0, 1e-15, nudged))
+        given = np.append(np.zeros(len(self.lines)), random.normal(size=len(self.others)))
+        flows = np.abs(factors.solve(given)[: len(self.lines)])
+        if flows.max() > ABSURD:
+            loop = np.flatnonzero(flows > 1e-3 * flows.max()).tolist()
+            self._refuse("the reactances around the loop of {} cancel out", loop)
+
+    def _refuse(self, cause: str, positions: Sequence[int]) -> NoReturn:
+        names = tie_names(self.case.ties)
+        listed = ", ".join(f"'{names[self.lines[at]]}'" for at in positions[:10])
+        raise InputError(
+            f"ties: {cause.format(listed)}, so they determine no flows: change a reactance"
+        )
 
     def flows(self, injections: Floats) -> Floats:
         """A row a line, from a row an area; a column a period in both."""
@@ -92,7 +122,10 @@ class Grid:
         factors = np.array(self._factors.solve(shifts)[: len(self.lines)], order="F")
         for lines, end in zip(outages, np.cumsum(list(map(len, outages))), strict=True):
             response = factors[:, end - len(lines) : end]
-            response[:] = -response @ np.linalg.inv(response[list(lines)])
+            own = response[list(lines)]
+            if np.abs(response).max() >= ABSURD * np.abs(own).max() or not np.linalg.det(own):
+                self._refuse("once {} fails, the reactances around a loop cancel out", lines)
+            response[:] = -response @ np.linalg.inv(own)
         if factors.size + sum(own.size for own in self._outage_factors.values()) <= FACTORS_KEPT:
             self._outage_factors[key] = factors
         return factors

@@ -94,4 +94,4 @@ def test_a_solve_ends_if_its_time_does_while_outages_are_screened(monkeypatch):
     monkeypatch.setattr(lodf, "line_flows", slowly)
     result = dl.solve(GRID, contingencies="all")
     assert (result.status, result.bound) == ("no_solution", pytest.approx(3500))
-    assert result.notes[-1] == "The time limit came before the gap was proven."
+    assert result.notes[-1] == "The time limit came before a schedule was found."

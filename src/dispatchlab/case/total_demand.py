@@ -20,7 +20,7 @@ _CANCELLED = 1e-12
 
 def totals_of(given: Any) -> tuple[float, ...]:
     has_names = hasattr(given, "iloc") and given.index.inferred_type == "string"
-    if isinstance(given, str | Mapping) or has_names:
+    if isinstance(given, str | bool | Mapping) or has_names:
         raise InputError(
             "demand: give a total in MW, or a list with a total for each period. To set each "
             "area's own, edit the demand table, or use dataclasses.replace(case, demand=...)"

@@ -253,7 +253,10 @@ class _Driver:
             ):
                 cause = "The solver stopped at a limit among its own options"
             is_unbuilt = last.message and not any(a.statistics for a in self.attempts)
-            return (last.message if is_unbuilt else f"{cause} {UNPROVEN}",)
+            lack = (
+                UNPROVEN if best or self.problem.options.relax else "before a schedule was found."
+            )
+            return (last.message if is_unbuilt else f"{cause} {lack}",)
         if last.ending == "failed":
             return (last.message or "The solver failed.",)
         if best is None or not chosen.ranks_by_cost:

@@ -1,5 +1,6 @@
 """Flows on ties: their limits, their losses, interfaces and DC power flow."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from operator import attrgetter
@@ -25,7 +26,10 @@ class Network:
         ends = [row[tie.from_area] for tie in ties] + [row[tie.to_area] for tie in ties]
         signs, columns = np.repeat([1.0, -1.0], len(ties)), np.tile(np.arange(len(ties)), 2)
         self.exports = sparse.csc_array((signs, (ends, columns)), shape=(len(row), len(ties)))
-        self.names = [tie.name or f"{tie.from_area} → {tie.to_area}" for tie in ties]
+        names = [tie.name or f"{tie.from_area} → {tie.to_area}" for tie in ties]
+        uses = Counter(names)
+        # Parallel ties without names are told apart by their numbers.
+        self.names = [n if uses[n] == 1 else f"{k} ({n})" for k, n in enumerate(names, start=1)]
         self._varying = {
             k: [tie.at(t) for t in case.periods] for k, tie in enumerate(ties) if tie.profile
         }

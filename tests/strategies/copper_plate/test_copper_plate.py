@@ -242,6 +242,38 @@ def test_a_line_with_a_cost_keeps_its_flow_in_the_model():
     assert (result.strategies, result.cost) == (("whole-model",), pytest.approx(2200 + 40))
 
 
+def test_parallel_couplers_keep_their_flows_in_the_model():
+    case = triangle()
+    couplers = (Tie("a", "b", reactance=0),) * 2
+    result = dl.solve(replace(case, ties=(*couplers, *case.ties[1:])))
+    # With a and b as one bus, half of what they send takes the limited line.
+    assert (result.strategies, result.cost) == (("whole-model",), pytest.approx(80 * 10 + 20 * 40))
+
+
+@pytest.mark.parametrize("options", [{}, {"plain": True}, {"formulation": "ptdf"}])
+@pytest.mark.parametrize("reactances", [(1, 1, -2), (0.3, -0.1, -0.2)])
+def test_a_loop_whose_reactances_cancel_is_named(reactances, options):
+    case = triangle()
+    loop = (replace(tie, reactance=x) for tie, x in zip(case.ties, reactances, strict=True))
+    ties = (Tie("c", "d", reactance=-1), *loop)
+    with pytest.raises(dl.InputError, match="the loop of '2', '3', '4' cancel out"):
+        dl.solve(replace(case, ties=ties, demand={**case.demand, "d": (1,)}), **options)
+
+
+@pytest.mark.parametrize("options", [{}, {"plain": True}])
+def test_so_is_an_outage_that_leaves_such_a_loop(options):
+    ties = (*(Tie("a", "c", reactance=x) for x in (0.1, -0.1, 0.2)), Tie("a", "b", reactance=1))
+    with pytest.raises(dl.InputError, match="once '3' fails"):
+        dl.solve(replace(triangle(), ties=ties, contingencies={"third": ("3",)}), **options)
+
+
+def test_parallel_lines_are_told_apart_in_a_diagnosis():
+    case = replace(triangle(), units={"cheap": triangle().units["cheap"]})
+    ties = (*[Tie("a", "c", 40, reactance=1)] * 2, Tie("c", "b", reactance=1))
+    first, second = dl.solve(replace(case, ties=ties)).diagnosis
+    assert "tie 1 (a → c) carries 10 MW" in first and "tie 2 (a → c) carries 10 MW" in second
+
+
 def test_an_infeasible_grid_names_its_line():
     case = triangle()
     weak = replace(case.units["dear"], segments=(Segment(0, 25, c1=40),))

@@ -54,9 +54,8 @@ def layout(case: Case) -> Points:
 def _usual_length(given: Points, ends: Indices) -> float:
     """Of a tie, in the units of the given positions."""
     lengths, known = abs(given[ends[:, 0]] - given[ends[:, 1]]), given[~np.isnan(given)]
-    if (lengths > 0).any():
-        return float(np.median(lengths[lengths > 0]))
-    return float(abs(known - known[:1]).max(initial=0) / len(given) ** 0.5) or 1.0
+    spacing = float(abs(known - known[:1]).max(initial=0) / len(given) ** 0.5) or 1.0
+    return min(spacing, float(np.median(lengths[lengths > 0]))) if (lengths > 0).any() else spacing
 
 
 def _by_distances(lines: sparse.csr_array) -> Points:

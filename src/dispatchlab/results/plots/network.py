@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
-from dispatchlab.case import Case, Floats
+from dispatchlab.case import Floats
 from dispatchlab.results.congestion import Congestion
 from dispatchlab.results.plots import style
 from dispatchlab.results.plots.layout import Indices, Points, ends_of, layout
@@ -49,8 +49,11 @@ def network_map(ties: Congestion, parts: dict[str, Floats] | None, period: int |
     dots.set(edgecolor="white", linewidth=size / 14 * (size > 4))
     for shapes in axes.collections:
         shapes.set_rasterized(len(points) > MOST_SHAPES)
-    if len(points) <= style.MOST_LABELS:
-        _names(axes, case, points, size)
+    named = np.arange(len(points))
+    if len(named) > style.MOST_LABELS:
+        named = np.unique(ends_of(case)[ties.binds[:, t]])
+    if len(named) <= style.MOST_LABELS:
+        _names(axes, np.take(case.areas, named).tolist(), points[named], size)
     axes.margins(0.08 if len(points) <= style.MOST_LABELS else 0.02)
     if entries:
         figure.legend(
@@ -120,8 +123,8 @@ def _arrows(axes: Axes, paths: Points, way: Floats) -> None:
         axes.plot(at.real, at.imag, marker=marker, ms=11, color="#333333", mew=0, zorder=2.8)
 
 
-def _names(axes: Axes, case: Case, points: Points, size: float) -> None:
-    for area, point in zip(case.areas, points, strict=True):
+def _names(axes: Axes, areas: list[str], points: Points, size: float) -> None:
+    for area, point in zip(areas, points, strict=True):
         axes.annotate(
             style.literal(area, 16),
             (point.real, point.imag),

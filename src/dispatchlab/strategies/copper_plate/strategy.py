@@ -7,6 +7,7 @@ from dispatchlab.case.devices import in_each_period
 from dispatchlab.case.features import CARRIERS, DETERMINISTIC, EFFICIENCY, LABELS, Scope, named
 from dispatchlab.case.outages import outages
 from dispatchlab.formulations.formulation import Formulation
+from dispatchlab.formulations.network.grid import Grid
 from dispatchlab.formulations.presets import PRESETS
 from dispatchlab.options import Options
 from dispatchlab.strategies.copper_plate.plate import Plate
@@ -35,6 +36,8 @@ def objection(case: Case, formulation: Formulation) -> str | None:
         return f"It cannot take {', '.join(SCOPE.unknown(case))}."
     if formulation.has_own_components or formulation.disjunction:
         return "A user's own component may need the flows, and disjunctions copy the model."
+    if any(tie.reactance == 0 for tie in case.ties) and Grid(case).has_shorted_loop:
+        return "Lines of reactance 0 form a loop, so injections do not determine the flows."
     has_outages = bool(outages(case).kept)
     for tie in (now for own in case.ties for now in in_each_period(own)):
         if tie.is_line and (tie.cost or (tie.forced_flow and tie.overload_price is not None)):
