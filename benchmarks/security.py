@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from measuring import Measured, dispatchlab, print_table
 
 CASES = ("case118_ieee", "case200_activ", "case300_ieee", "case500_goc", "case1354_pegase")
-OPTIONS = ("--contingencies", "all", "--overload-price", 1000, "--threads", 1, "--time-limit", 300)
+OPTIONS = ("--contingencies", "all", "--overload-price", 1000, "--threads", 1, "--time-limit", 60)
 
 
 def cells(run: Measured) -> list[str]:
