@@ -10,7 +10,7 @@ from random_cases import unramped_commitment_case, with_losses, with_valve_point
 from status_programme import by_grid, by_merit_order, committed_optimum
 
 import dispatchlab as dl
-from dispatchlab.strategies.lp_guided import search as guided
+from dispatchlab.strategies.lp_guided import neighbourhoods as guided
 
 FEATURES = ["losses", "valve points", "losses and valve points"]
 
@@ -53,7 +53,7 @@ def test_commitment_with(feature):
 @pytest.fixture
 def steps(monkeypatch):
     """The dives that moved from the LP's point, and the windows that were searched."""
-    seen, dive, solve_within = [], guided.dive, guided._Search._solve_within
+    seen, dive, solve_within = [], guided.dive, guided.Search._solve_within
 
     def spied_dive(highs, program, status, x, request):
         dived, undecided = dive(highs, program, status, x, request)
@@ -66,7 +66,7 @@ def steps(monkeypatch):
         return solve_within(search, free, values)
 
     monkeypatch.setattr(guided, "dive", spied_dive)
-    monkeypatch.setattr(guided._Search, "_solve_within", spied_solve)
+    monkeypatch.setattr(guided.Search, "_solve_within", spied_solve)
     return seen
 
 

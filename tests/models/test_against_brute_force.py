@@ -13,7 +13,7 @@ from dispatchlab.formulations.components import COMPONENTS
 from dispatchlab.formulations.presets import PRESETS
 from dispatchlab.formulations.selection import COMMITMENT_SLOTS, presets_for
 from dispatchlab.strategies.clusters import aggregate
-from dispatchlab.strategies.lp_guided import search as guided
+from dispatchlab.strategies.lp_guided import neighbourhoods as guided
 
 COMMITMENT_PRESETS = [name for name, preset in PRESETS.items() if preset.about == "status"]
 known_optimum = cache(optimum)

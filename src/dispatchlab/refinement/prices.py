@@ -37,7 +37,7 @@ def rough_prices(m: pyo.Block, compiled: Compiled, duals: Floats) -> Prices | No
     if (shifts := _shifts(m, compiled, Role.BALANCE)) is None:
         return None
     rises = compiled.scale.money * (shifts.rows @ duals[: compiled.program.rows])
-    hourly = rises.reshape(len(m.areas), -1) / m.case.counted_hours
+    hourly = rises.reshape(-1, len(m.periods)) / m.case.counted_hours
     return dict(zip(_keys(m, Role.BALANCE), hourly.ravel().tolist(), strict=True))
 
 
