@@ -288,7 +288,7 @@ class Result:
         """A column a tie, in the case's order, positive from the first area to the second."""
         if self.audit is None or self.audit.schedule.flows is None:
             return None
-        names = self.congestion.network.names if self.congestion else []
+        names = [tie.name or f"{tie.from_area} → {tie.to_area}" for tie in self.case.ties]
         return series.frame(self.case, names, self.audit.schedule.flows + 0.0, "tie")
 
     @cached_property

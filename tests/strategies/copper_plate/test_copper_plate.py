@@ -274,6 +274,12 @@ def test_parallel_lines_are_told_apart_in_a_diagnosis():
     assert "tie 1 (a → c) carries 10 MW" in first and "tie 2 (a → c) carries 10 MW" in second
 
 
+def test_parallel_lines_share_their_name_in_the_flows():
+    case = triangle()
+    flows = dl.solve(replace(case, ties=(*case.ties, case.ties[2]))).flows
+    assert list(flows.columns) == ["a → b", "b → c", "a → c", "a → c"]
+
+
 def test_an_infeasible_grid_names_its_line():
     case = triangle()
     weak = replace(case.units["dear"], segments=(Segment(0, 25, c1=40),))
