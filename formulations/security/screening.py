@@ -21,7 +21,7 @@ Indices = NDArray[np.intp]
 
 
 class Breaches(NamedTuple):
-    """An entry for each: direction × weights · the lines' flows passes `limit` by `excess`.
+    """An entry for each: direction × weights · the lines' flows passes `limit`.
 
     `outage` and `line` are positions, and `period` counts from 0.
     """
@@ -31,7 +31,6 @@ class Breaches(NamedTuple):
     direction: Indices
     period: Indices
     limit: Floats
-    excess: Floats
     weights: sparse.csr_array
 
 
@@ -77,11 +76,8 @@ class Screening:
                         worst = order[np.unique(places, return_index=True)[1]]
                         pair, t = pair[worst], t[worst]
                     at = line[pair], t
-                    excess = way * after[pair, t] - limit[at] - room[at]
                     ways = np.full(len(t), way)
-                    yield Breaches(
-                        first + outage[pair], at[0], ways, t, limit[at], excess, weights[pair]
-                    )
+                    yield Breaches(first + outage[pair], at[0], ways, t, limit[at], weights[pair])
 
 
 class _Batch:

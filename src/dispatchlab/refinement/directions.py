@@ -71,7 +71,10 @@ class Directions:
         up: Floats | float,
     ) -> float:
         cone = self.cone
-        self._move(rows, steps, columns, down, up)
+        limits = cone.row_lower[rows], cone.row_upper[rows]
+        bounds = cone.lower[columns], cone.upper[columns]
+        self.highs.limit(rows, limits[0] + steps, limits[1] + steps)
+        self.highs.bound(columns, bounds[0] - down, bounds[1] + up)
         # Without presolve, the basis is at hand for the next shift.
         outcome = self.highs.run(self.request, presolve="off")
         self.duals = outcome.duals
@@ -80,20 +83,9 @@ class Directions:
             basic = self.highs.basic_variables()
             self.low = np.append(cone.lower, -cone.row_upper)[basic]
             self.high = np.append(cone.upper, -cone.row_lower)[basic]
-        self._move(rows, 0 * steps, columns, 0.0, 0.0)
+        self.highs.limit(rows, *limits)
+        self.highs.bound(columns, *bounds)
         return np.nan if outcome.duals is None else outcome.bound
-
-    def _move(
-        self,
-        rows: Indices,
-        steps: Floats,
-        columns: Indices,
-        down: Floats | float,
-        up: Floats | float,
-    ) -> None:
-        cone = self.cone
-        self.highs.limit(rows, cone.row_lower[rows] + steps, cone.row_upper[rows] + steps)
-        self.highs.bound(columns, cone.lower[columns] - down, cone.upper[columns] + up)
 
     def _serves(self, shifts: Shifts, members: Indices, rows: Indices, steps: Floats) -> Flags:
         served = np.ones(len(members), dtype=bool)

@@ -23,7 +23,7 @@ from dispatchlab.solvers.request import Request
 from dispatchlab.solving.diagnosis.evident import evident_causes
 from dispatchlab.solving.diagnosis.feasibility import model_without_costs
 from dispatchlab.solving.diagnosis.scenarios import scenario_causes
-from dispatchlab.strategies.copper_plate.strategy import is_large_grid, objection, quickest
+from dispatchlab.strategies.copper_plate.strategy import is_large_grid, objection, on_a_plate
 from dispatchlab.strategies.lp_guided.search import guided_search
 from dispatchlab.strategies.strategy import Model, as_stated
 from dispatchlab.verify import Audit
@@ -95,7 +95,7 @@ def _ready_to_ease(labels: Collection[str], case: Case, formulation: Formulation
         return as_stated(case, formulation)
     if TIE_LIMITS in labels:
         case = replace(case, ties=tuple(map(_eased, case.ties)))
-    return quickest(case, formulation, every_area=BALANCE in labels)
+    return on_a_plate(as_stated, case, formulation, every_area=BALANCE in labels)
 
 
 def _eased(tie: Tie) -> Tie:

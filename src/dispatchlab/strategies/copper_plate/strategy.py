@@ -74,11 +74,11 @@ def on_a_plate(
     return model.within(lambda schedule: replace(schedule, flows=None), plate.to_whole)
 
 
-def quickest(case: Case, formulation: Formulation, every_area: bool = False) -> Model:
+def quickest(case: Case, formulation: Formulation) -> Model:
     """For work beside a solve, whose answer is the same under every network."""
     if objection(case, formulation):
         return as_stated(case, formulation)
-    return on_a_plate(as_stated, case, formulation, every_area)
+    return on_a_plate(as_stated, case, formulation)
 
 
 COPPER_PLATE = Strategy(

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage, sparse
+from scipy import sparse
 
 from dispatchlab.case import Floats
 from dispatchlab.solvers.highs import Highs
@@ -79,7 +79,7 @@ class GridSearch(Search):
         program = super().restricted(free, values)
         if values is not self.best:
             return program
-        is_near = ndimage.maximum_filter1d(free.any(axis=0), 2 * OVERLAP + 1)
+        is_near = _with_neighbours(np.asarray(free.any(axis=0)), OVERLAP)
         lower, upper = program.lower.copy(), program.upper.copy()
         far = self.pockets.above[:, ~is_near]
         lower[far] = upper[far] = np.clip(values[far], lower[far], upper[far])
@@ -123,7 +123,7 @@ class GridSearch(Search):
         periods = doubtful.shape[1]
         for reach in (0, OVERLAP, periods):
             for first in range(0, max(1, periods - WINDOW + STEP), STEP):
-                free = ndimage.maximum_filter1d(doubtful, 2 * reach + 1, axis=1)
+                free = _with_neighbours(doubtful, reach)
                 free[:, :first] = free[:, first + WINDOW :] = False
                 if self.best is not None and free.any():
                     yield free, self.best
@@ -133,3 +133,10 @@ class GridSearch(Search):
         assert self.lp.lazy is not None
         self.lp = self.lp.holding(self.lp.lazy.beyond(x, self.lp.held, MARGIN))
         self.program = replace(self.lp, integer=self.integer).with_rows(*self.knapsacks)
+
+
+def _with_neighbours(flags: Flags, periods: int) -> Flags:
+    # It is slow to import, and most solves have no window.
+    from scipy.ndimage import maximum_filter1d
+
+    return np.asarray(maximum_filter1d(flags, 2 * periods + 1))
